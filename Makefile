@@ -1,0 +1,43 @@
+PYTHON ?= python3
+CORES ?= 4
+BIN := .venv/bin
+READY := .venv/.ready
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: study test test-cluster lint benchmark published pins
+
+study: $(READY)
+	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete $(ARGS)
+
+$(READY): pyproject.toml envs/requirements.txt envs/requirements-dev.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt -r envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+test: $(READY)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+test-cluster: $(READY)
+	$(BIN)/python -m pytest -m cluster
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+benchmark: $(READY)
+	$(BIN)/python -m pip install --quiet -r envs/requirements-benchmark.txt
+	$(BIN)/python workflow/benchmarks/main.py $(ARGS)
+
+published: $(READY)
+	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete publish --configfile config/published.yaml $(ARGS)
+
+# Needs uv. The pins hold for every supported Python and platform.
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(PIN) --output-file envs/requirements.txt
+	$(PIN) --extra dev --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-dev.txt
+	$(PIN) --extra benchmark --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-benchmark.txt
