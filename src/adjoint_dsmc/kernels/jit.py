@@ -1,0 +1,115 @@
+"""How kernels are compiled: the flags, the argument types and the cache.
+
+No kernel uses fastmath. A vectorised loop and its scalar remainder then round alike, so results do not depend on where
+a batch or a thread's share ends.
+"""
+
+import functools
+import hashlib
+import os
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
+
+import llvmlite.binding
+import numba
+import platformdirs
+from numba import types
+from numpy.typing import NDArray
+
+F = TypeVar("F", bound=Callable[..., Any])
+Array = NDArray[Any]
+
+
+def _array(dtype: Any, dimensions: int, layout: str = "C", readonly: bool = False) -> Any:
+    return types.Array(dtype, dimensions, layout, readonly=readonly)
+
+
+# A kernel's annotations are its one compiled signature. "In" arrays are only read; "View" arrays may be strided.
+Key = Annotated[Any, types.uint64]
+Out1 = Annotated[Array, _array(types.float64, 1)]
+Out2 = Annotated[Array, _array(types.float64, 2)]
+In1 = Annotated[Array, _array(types.float64, 1, readonly=True)]
+In2 = Annotated[Array, _array(types.float64, 2, readonly=True)]
+In3 = Annotated[Array, _array(types.float64, 3, readonly=True)]
+OutView2 = Annotated[Array, _array(types.float64, 2, "A")]
+InView2 = Annotated[Array, _array(types.float64, 2, "A", readonly=True)]
+Ints1 = Annotated[Array, _array(types.int64, 1, readonly=True)]
+Ints2 = Annotated[Array, _array(types.int64, 2, readonly=True)]
+OutIndices = Annotated[Array, _array(types.uint32, 1)]
+Indices = Annotated[Array, _array(types.uint32, 1, readonly=True)]
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+
+_FLAGS = {"nogil": True, "error_model": "numpy"}
+_LOADERS: list[Callable[[], Any]] = []
+_LOCK = threading.RLock()
+
+
+@functools.cache
+def cache_directory() -> Path | None:
+    """Return a writable folder for this processor and this exact kernel source, or None if there is none.
+
+    numba's own key misses edits to inlined functions in other files.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {llvmlite.binding.get_host_cpu_name()}".encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()):
+        if not root:
+            continue
+        folder = Path(root) / "adjoint-dsmc" / digest.hexdigest()[:16]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _compile(function: Callable[..., Any]) -> Any:
+    hints = get_type_hints(function, include_extras=True)
+    del hints["return"]
+    signature = tuple(_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
+    folder = cache_directory()
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(signature, cache=folder is not None, **_FLAGS)(function)
+    except OSError:  # the cache's disk is full
+        return numba.njit(signature, **_FLAGS)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def kernel(function: F) -> F:
+    """Compile a loop that Python calls, on first use.
+
+    With one signature each, processes that race to fill the cache write identical entries.
+    """
+    load = functools.cache(lambda: _compile(function))
+    compiled = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            with _LOCK:
+                compiled = load()
+        return compiled(*arguments)
+
+    _LOADERS.append(load)
+    return cast(F, call)
+
+
+def inline(function: F) -> F:
+    """Compile a helper into the kernels that call it."""
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def load_kernels() -> None:
+    """Compile, or read from the cache, every kernel imported so far, so that timings leave this out."""
+    with _LOCK:
+        for load in _LOADERS:
+            load()

@@ -1,0 +1,30 @@
+"""Facts about this machine and process, for benchmarks and provenance."""
+
+import os
+import platform
+import re
+import resource
+import sys
+from pathlib import Path
+
+from .checks import machine_memory
+
+
+def _field(path: str, name: str) -> str | None:
+    found = re.search(rf"^{name}\s*:\s*(.+)$", Path(path).read_text(), re.MULTILINE) if Path(path).exists() else None
+    return found[1] if found else None
+
+
+def describe_machine() -> str:
+    processor = _field("/proc/cpuinfo", "model name") or platform.machine()
+    return (
+        f"{processor}, {os.cpu_count()} cores, {machine_memory() / 2**30:.0f} GiB, "
+        f"{platform.system()}, Python {platform.python_version()}"
+    )
+
+
+def peak_memory() -> int:
+    """Return the most bytes that this process has had resident."""
+    if own := _field("/proc/self/status", "VmHWM"):  # on Linux, getrusage would include the parent's peak
+        return int(own.split()[0]) * 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
