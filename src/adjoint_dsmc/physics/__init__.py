@@ -1,0 +1,1 @@
+"""Initial laws, gases, objectives and the exact moment recursion."""

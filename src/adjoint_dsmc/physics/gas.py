@@ -1,0 +1,87 @@
+"""What the solvers ask of a gas, and the paper's gas."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
+
+from ..support.checks import InputError, real
+
+
+class CollisionLaw(NamedTuple):
+    """A particle meets partners of relative speed |u| at the rate `rate`·(|u|/`reference_speed`)^`exponent`.
+
+    It is then turned by an angle with cos χ = 2 R^(1/`alpha`) − 1, for uniform R.
+    """
+
+    rate: float
+    exponent: float = 0.0
+    reference_speed: float = 1.0
+    alpha: float = 1.0
+
+    @property
+    def is_maxwell(self) -> bool:
+        return self.exponent == 0 and self.alpha == 1
+
+    def rate_at(self, speed: Any) -> Any:
+        return self.rate * (speed / self.reference_speed) ** self.exponent
+
+
+class LawGradient(NamedTuple):
+    """An objective's derivatives in a collision law."""
+
+    log_rate: float
+    exponent: float
+    alpha: float
+
+
+@dataclass(frozen=True)
+class Gas(ABC):
+    """A gas is a frozen dataclass of numbers that maps them to a collision law."""
+
+    differentiable: ClassVar[tuple[str, ...]]
+
+    @property
+    @abstractmethod
+    def law(self) -> CollisionLaw: ...
+
+    @abstractmethod
+    def chain(self, name: str, gradient: LawGradient) -> float:
+        """Return the derivative in one of the `differentiable` fields."""
+
+    @property
+    def variance_per_temperature(self) -> float:
+        """Return k/m."""
+        return 1.0
+
+    @property
+    def units(self) -> tuple[str, str]:
+        """Return the units of velocity and of time."""
+        return "1", "1"
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in self.differentiable}
+
+    def with_parameters(self, **values: Any) -> Self:
+        return dataclasses.replace(self, **values)
+
+
+@dataclass(frozen=True)
+class MaxwellGas(Gas):
+    """Maxwell molecules with isotropic scattering, in units where k/m = 1."""
+
+    collision_rate: float = 1.0
+    differentiable = ("collision_rate",)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "collision_rate", real("collision_rate", self.collision_rate, at_least=0))
+
+    @property
+    def law(self) -> CollisionLaw:
+        return CollisionLaw(self.collision_rate)
+
+    def chain(self, name: str, gradient: LawGradient) -> float:
+        if self.collision_rate == 0:
+            raise InputError("the gradient in collision_rate needs collisions, but collision_rate is 0")
+        return gradient.log_rate / self.collision_rate

@@ -1,0 +1,123 @@
+"""Algorithm 1: a sample, advanced step by step, with a tape for a chosen range of steps."""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..kernels import acceptance, maxwell, reductions
+from ..physics.blocks import copied
+from ..support.checks import Array
+from ..support.threads import blocks, in_parallel
+from .setup import Setup
+from .tape import Tape
+
+PAIRS_FOR_A_THREAD = 8192
+"""Fewer than this take less time than waking a thread."""
+THERMAL_REACH = 7.5
+"""In equilibrium, 4 pairs in 10¹² have a relative speed above this many √(2kT/m)."""
+
+
+def maxwell_offsets(setup: Setup) -> Array:
+    return np.concatenate([[0], np.cumsum(setup.slots_due(setup.gas.law.rate, setup.rounding))])
+
+
+def sweep(kernel: Callable[..., None], offsets: Array, steps: range, threads: int) -> None:
+    """Run a fused kernel `(begin, end, part, parts)` over some steps, in either order. Threads meet after each."""
+    parts = min(threads, int(offsets[-1]) // max(1, len(offsets) - 1) // PAIRS_FOR_A_THREAD)
+    if parts > 1:
+        for step in steps:
+            in_parallel(functools.partial(kernel, step, step + 1, parts=parts), range(parts), parts)
+    elif steps:
+        kernel(min(steps[0], steps[-1]), max(steps[0], steps[-1]) + 1, 0, 1)
+
+
+class MaxwellStepper:
+    """The count of pairs is known beforehand, and every pair collides."""
+
+    def __init__(self, setup: Setup) -> None:
+        setup.require_step(setup.gas.law.rate, setup.t_final)
+        self.setup, self.step = setup, 0
+        self.offsets = maxwell_offsets(setup)
+        self.velocities = setup.start.sample(setup.draw)
+        self._begin, self._direction = 0, np.empty((0, 3))
+
+    def record_until(self, end: int) -> None:
+        self._begin, self._direction = self.step, np.empty((self.offsets[end] - self.offsets[self.step], 3))
+
+    def advance_to(self, end: int) -> None:
+        def collide(begin: int, end: int, part: int, parts: int) -> None:
+            origin, seed = self.offsets[self._begin], self.setup.seed
+            maxwell.collide_steps(self.velocities, self._direction, origin, self.offsets, seed, begin, end, part, parts)
+
+        sweep(collide, self.offsets, range(self.step, end), self.setup.threads)
+        self.step = end
+
+    def tape(self) -> Tape:
+        return Tape(self.setup, self.offsets, self._begin, self.step, self._direction)
+
+
+class AcceptanceStepper:
+    """Candidates are accepted against a bound, twice the largest speed so far about the mean, which no pair exceeds."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup, self.step, self.law = setup, 0, setup.gas.law
+        self.offsets = np.zeros(setup.steps + 1, np.int64)
+        self.velocities = setup.start.sample(setup.draw)
+        self.centre, variance = mean_and_variance(self.velocities, setup.threads)
+        self.fastest = math.sqrt(reductions.farthest(self.velocities, self.centre))
+        # The step must also suit the tails that the gas will grow. No pair can hold more than all the energy.
+        reach = max(2 * self.fastest, THERMAL_REACH * math.sqrt(2 * variance))
+        reach = min(reach, math.sqrt(6 * setup.particles * variance) * (1 + 1e-9))
+        setup.require_step(self.law.rate_at(reach), setup.t_final)
+        self._begin: int | None = None
+        self._pieces: list[tuple[Array, Array]] = [(np.empty(0, np.uint32), np.empty((0, 3)))]
+
+    def record_until(self, end: int) -> None:
+        self._begin = self.step
+
+    def advance_to(self, end: int) -> None:
+        setup = self.setup
+        for self.step in range(self.step, end):  # noqa: B020
+            due = int(setup.slots_due(self.law.rate_at(2 * self.fastest * (1 + 1e-12)), setup.rounding[self.step]))
+            results = in_parallel(self._try, blocks(due, 2 * PAIRS_FOR_A_THREAD), setup.threads)
+            self.offsets[self.step + 1] = self.offsets[self.step] + sum(len(slots) for slots, *_ in results)
+            for slots, direction, fastest_pair, fastest in results:
+                setup.require_step(self.law.rate_at(fastest_pair), setup.t_final)
+                self.fastest = max(self.fastest, fastest)
+                if self._begin is not None:
+                    self._pieces.append((slots, direction))
+        self.step = end
+
+    def _try(self, due: slice) -> tuple[Array, Array, float, float]:
+        setup, law = self.setup, self.law
+        slots, direction = np.empty(due.stop - due.start, np.uint32), np.empty((due.stop - due.start, 3))
+        count, fastest_pair, fastest = acceptance.collide_candidates(
+            *(self.velocities, setup.seed, self.step, due.start, due.stop, setup.rounding[self.step]),
+            *(setup.particles * law.rate * setup.dt / 2, law.exponent, law.reference_speed, law.alpha),
+            *(self.centre, slots, direction),
+        )
+        kept = slice(count if self._begin is not None else 0)
+        return slots[:count].copy(), direction[kept].copy(), fastest_pair, fastest
+
+    def tape(self) -> Tape:
+        slots, direction = (np.concatenate(column) for column in zip(*self._pieces, strict=True))
+        return Tape(self.setup, self.offsets, self._begin or 0, self.step, direction, slots)
+
+
+def stepper(setup: Setup) -> MaxwellStepper | AcceptanceStepper:
+    return MaxwellStepper(setup) if setup.gas.law.is_maxwell else AcceptanceStepper(setup)
+
+
+def mean_and_variance(velocities: Array, threads: int) -> tuple[Array, float]:
+    """Return the mean velocity, and the variance about it averaged over the axes. Collisions keep both."""
+    origin = velocities[0].copy()  # keeps a large drift from swamping the variance
+
+    def sums(rows: slice) -> Array:
+        shifted = copied(velocities[rows])
+        reductions.standardise(shifted, origin, np.ones(3))
+        return reductions.axis_sums(shifted, shifted)
+
+    mean, square = np.sum(in_parallel(sums, blocks(len(velocities)), threads), axis=0) / len(velocities)
+    return origin + mean, max(float(np.mean(square - mean**2)), 0.0)
