@@ -1,0 +1,1 @@
+"""The gradient methods, a file each, and the parts that they share."""

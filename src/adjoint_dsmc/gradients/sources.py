@@ -1,0 +1,41 @@
+"""How a linearised objective enters a backward sweep."""
+
+from collections.abc import Sequence
+
+from ..physics.objective import Sources
+from ..support.checks import Array
+from ..support.threads import blocks, in_parallel
+
+
+def add_gradients(
+    adjoint: Array, velocities: Array, sources: Sequence[Sources], step: int, threads: int, overwrite: bool = False
+) -> None:
+    """Add Σ weight·∇r(v_i) to an (N, K, 3) array, whose old content `overwrite` discards."""
+
+    def add(rows: slice) -> None:
+        for k, source in enumerate(sources):
+            target, seen = adjoint[rows, k], source.get(step, [])
+            if overwrite and len(seen) == 1 and seen[0][0] == 1:  # a plain observable needs no temporary
+                seen[0][1]._write_gradient(velocities[rows], target)
+                continue
+            if overwrite:
+                target[:] = 0
+            for weight, observable in seen:
+                target += weight * observable.gradient(velocities[rows])
+
+    in_parallel(add, blocks(len(velocities)), threads)
+
+
+def add_values(carried: Array, velocities: Array, sources: Sequence[Sources], step: int, threads: int) -> None:
+    """Add Σ weight·r(v_i) to an (N, K) array."""
+
+    def add(rows: slice) -> None:
+        for k, source in enumerate(sources):
+            for weight, observable in source.get(step, []):
+                carried[rows, k] += weight * observable.value(velocities[rows])
+
+    in_parallel(add, blocks(len(velocities)), threads)
+
+
+def source_steps(sources: Sequence[Sources]) -> set[int]:
+    return {step for source in sources for step in source}

@@ -1,0 +1,1 @@
+"""Problems, optimisers and observation files."""

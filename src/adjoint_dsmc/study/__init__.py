@@ -1,0 +1,1 @@
+"""The study: its configuration, plan, jobs, tables, figures and report."""
