@@ -1,0 +1,175 @@
+"""Measure every speed and memory target as a ratio within this one run. Give group names to run only those."""
+
+import contextlib
+import multiprocessing
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+from baselines import with_jax, with_numpy
+from floor import floor_of
+from literal_grid import literal_gain, published_sphere
+from threadpoolctl import threadpool_limits
+
+import adjoint_dsmc as ad
+from adjoint_dsmc.gradients.collision_operator import CollisionOperator
+from adjoint_dsmc.gradients.delaunay import DelaunayInterpolation
+from adjoint_dsmc.kernels.jit import load_kernels
+from adjoint_dsmc.physics.observables import named_moments
+from adjoint_dsmc.support.machine import describe_machine, peak_memory
+
+START, M4_X, N = ad.Gaussian((0.5, 1, 1)), ad.Moment(4, 0, 0), 10**7
+
+
+def simulate(**changes: Any) -> ad.Run:
+    settings: dict[str, Any] = {"particles": N, "dt": 0.1, "t_final": 2, "seed": 0}
+    return ad.simulate(START, **settings | changes)
+
+
+def ours(**changes: Any) -> Any:
+    return ad.gradient(simulate(**changes), M4_X)["temperature"]
+
+
+def fastest(rounds: int, **cases: Callable[[], object]) -> dict[str, float]:
+    """Time the cases in turn, round after round, so that a busy spell of the machine hits them alike."""
+    best = dict.fromkeys(cases, np.inf)
+    for _ in range(rounds):
+        for name, case in cases.items():
+            began = time.perf_counter()
+            case()
+            best[name] = min(best[name], time.perf_counter() - began)
+    print("  " + ", ".join(f"{name} {seconds:.3g} s" for name, seconds in best.items()))
+    return best
+
+
+def report(what: str, measured: float, *, at_least: float = -np.inf, at_most: float = np.inf) -> None:
+    target = f"at least {at_least:.3g}" if np.isfinite(at_least) else f"at most {at_most:.3g}"
+    print(f"{what}: {measured:.3g} (target {target}: {'met' if at_least <= measured <= at_most else 'MISSED'})")
+
+
+@contextlib.contextmanager
+def one_core() -> Iterator[None]:
+    """Pin this thread, and those that it starts, where the system allows it."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def baselines() -> None:
+    with one_core():
+        others: dict[str, Callable[[int], Any]] = {"numpy": with_numpy}
+        try:
+            others["jax"] = with_jax()
+        except ImportError:
+            print("  JAX is not installed, so it is left out")
+        for other in others.values():  # also compiles
+            np.testing.assert_allclose(other(N), ours(), atol=0.02)
+        cases = {name: lambda other=other: other(N) for name, other in others.items()}
+        seconds = fastest(3, **cases, warm=ours, ours=ours, again=ours)
+    own = min(seconds[name] for name in ("warm", "ours", "again"))
+    report("faster baseline / ours", min(seconds[name] for name in others) / own, at_least=20)
+
+
+def limits() -> None:
+    floor = floor_of(simulate())
+    seconds = fastest(
+        12,
+        ours=ours,
+        floor=lambda: floor(1),
+        ours_two_threads=lambda: ours(threads=2),
+        floor_two_threads=lambda: floor(2),
+        small_step=lambda: ours(dt=0.001),
+    )
+    report("ours / floor", seconds["ours"] / seconds["floor"], at_most=1.5)
+    floor_gain = seconds["floor"] / seconds["floor_two_threads"]
+    report("one thread / two", seconds["ours"] / seconds["ours_two_threads"], at_least=min(1.6, floor_gain))
+    report("dt = 0.001 / dt = 0.1", seconds["small_step"] / seconds["ours"], at_most=1.5)
+
+
+def scaling() -> None:
+    seconds = fastest(
+        4,
+        ten_runs_of_1e7=lambda: [ours() for _ in range(10)],
+        first_1e8=lambda: ours(particles=10 * N),
+        second_1e8=lambda: ours(particles=10 * N),
+    )
+    large = min(seconds["first_1e8"], seconds["second_1e8"])
+    report("time per particle, N = 1e8 / N = 1e7", large / seconds["ten_runs_of_1e7"], at_most=1.5)
+
+
+def objectives() -> None:
+    run, six = simulate(), list(named_moments().values())
+    seconds = fastest(6, together=lambda: ad.gradient(run, six), apart=lambda: [ad.gradient(run, one) for one in six])
+    report("six objectives together / apart, on one tape", seconds["together"] / seconds["apart"], at_most=0.8)
+
+
+def _peak_per_particle(changes: dict[str, Any]) -> tuple[float, Any]:
+    ours(particles=1000)
+    before = peak_memory()
+    result = ours(**changes)
+    return (peak_memory() - before) / N, result
+
+
+def memory() -> None:
+    def in_new_process(**changes: Any) -> tuple[float, Any]:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            return pool.submit(_peak_per_particle, changes).result()
+
+    report("peak bytes a particle", in_new_process()[0], at_most=75)
+    peak, result = in_new_process(t_final=20, memory=150 * N)
+    np.testing.assert_array_equal(result, ours(t_final=20))
+    report("peak bytes a particle at t_final = 20 on a budget, with the same bits", peak, at_most=150)
+    fastest(1, whole_tape=lambda: ours(t_final=20), on_a_budget=lambda: ours(t_final=20, memory=150 * N))
+
+
+def real_gas() -> None:
+    argon = ad.VSSGas.named("argon", number_density=1e21)
+
+    def forward() -> ad.Run:
+        return ad.simulate(ad.Gaussian((150, 600, 300)), particles=N // 2, dt=1e-7, t_final=1e-5, seed=0, gas=argon)
+
+    run, names = forward(), ["temperature", "diameter", "omega", "alpha"]
+    seconds = fastest(6, forward=forward, gradient=lambda: ad.gradient(run, M4_X, wrt=names))
+    report("argon: gradient in all parameters / forward run", seconds["gradient"] / seconds["forward"], at_most=5)
+
+
+def continuous() -> None:
+    run = simulate(particles=10**6)
+
+    def delaunay_step() -> None:
+        mesh = DelaunayInterpolation(run.velocities, M4_X.value(run.velocities)[:, None])
+        mesh.fit()
+        mesh.predict(simulate(particles=10**5, t_final=0, seed=1).velocities)
+
+    regression = fastest(3, regression=lambda: ad.gradient(run, M4_X, method=ad.DsmcType()))["regression"]
+    step = fastest(1, delaunay_step=delaunay_step)["delaunay_step"]
+    report("Delaunay / regression, a step at N = 1e6", step / (regression / run.steps), at_least=100)
+
+    gamma, density = np.random.default_rng(0).random((2, 20, 20, 20))
+    operator, sphere = CollisionOperator(20, gauss_legendre=False, threads=1), published_sphere()
+    literal_gain(gamma[:3, :3, :3].copy(), density[:3, :3, :3].copy(), sphere)
+    reordered = fastest(5, reordered=lambda: operator.gain(gamma, density))["reordered"]
+    literal = fastest(1, literal=lambda: literal_gain(gamma, density, sphere))["literal"]
+    report("literal grid sum / reordered, at 20 points", literal / reordered, at_least=50)
+
+
+GROUPS = {group.__name__: group for group in (baselines, limits, scaling, objectives, memory, real_gas, continuous)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(GROUPS):
+        sys.exit(f"unknown benchmark '{unknown.pop()}'; choose from {', '.join(GROUPS)}")
+    print(describe_machine())
+    load_kernels()
+    with threadpool_limits(1):
+        for name in sys.argv[1:] or GROUPS:
+            GROUPS[name]()
