@@ -3,7 +3,8 @@
 Rows are T_x, T_y, T_z, m4_x, m4_y, m4_z; the columns of a gradient are T_x⁰, T_y⁰, T_z⁰.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -146,4 +147,39 @@ TABLE_8 = {  # seconds, by N or by grid points
     "grid": {30: 25000.0, 40: 126000.0},
 }
 OPTIMISATION_PARTICLES = 10**7
-OPTIMA = {"matching": (0.4344,), "inverse": (0.8670, 0.0870, 1.3470)}
+OPTIMA = np.array([[np.nan, 0.4344, np.nan], [0.8670, 0.0870, 1.3470]])
+"""Matching moments, then the inverse problem."""
+SIZES = (  # what, its key in the configuration, and the paper's size
+    ("Particles in Tables 1 and 4", ("adjoint", "particles"), 10**8),
+    ("Runs in Tables 1 and 4", ("adjoint", "runs"), 100),
+    ("Particles in Tables 2 and 3", ("finite_difference", "particles"), 10**8),
+    ("Particles in Table 3 with common random numbers", ("finite_difference", "common_particles"), 10**8),
+    ("Runs in Tables 2 and 3", ("finite_difference", "runs"), 100),
+    ("Particles in Table 5, by regression", ("dsmc_type", "particles"), 10**6),
+    ("Runs in Table 5, by regression", ("dsmc_type", "runs"), 10),
+    ("Particles in Table 5, on a Delaunay mesh", ("dsmc_type", "delaunay", "particles"), 10**6),
+    ("Runs in Table 5, on a Delaunay mesh", ("dsmc_type", "delaunay", "runs"), 10),
+    ("Particles in Table 6", ("grid", "particles"), 10**8),
+    ("Grid points in Table 6", ("grid", "published_points"), TABLE_6_POINTS),
+    ("Grid points in the slices of γ", ("fields", "points"), TABLE_6_POINTS),
+    ("Particles in the optimisations", ("optimisation", "particles"), OPTIMISATION_PARTICLES),
+)
+
+
+def table_7(method: str) -> tuple[str, str, str, Callable[[int, float, float], float]]:
+    """Return the formulas for memory, error and operations, and the first as a function of size, μT and T/Δt."""
+    if method.startswith("finite_difference"):
+        return "24N", "Δα² + 1/(Δα√N)", "23.5 (D + 1) NμT", lambda size, collisions, steps: 24 * size
+    if method.startswith("grid"):
+        return "8n³(T/Δt + 2)", "1/√N + Δv²", "2104 n⁶ T/Δt", lambda size, collisions, steps: 8 * size**3 * (steps + 2)
+    fixed, operations = (48, "17.5 NμT") if method == "adjoint_dsmc" else (32, "(40 + C log N/Δt) NμT")
+    return f"{fixed}N + 28NμT", "1/√N", operations, lambda size, collisions, steps: size * (fixed + 28 * collisions)
+
+
+def has_its_physics(settings: Mapping[str, Any]) -> bool:
+    return all(np.array_equal(settings[key], value) for key, value in PHYSICS.items())
+
+
+def has_its_examples(settings: Mapping[str, Any]) -> bool:
+    """The inverse problem's data must be the paper's too."""
+    return has_its_physics(settings) and settings["stage"]["inverse_observed"] == [2, 1, 3]

@@ -119,15 +119,15 @@ def _add(dataset: Any, name: str, variable: Variable) -> None:
 
 
 @contextlib.contextmanager
-def reading(path: PathLike, kind: str) -> Iterator[Any]:
+def reading(path: PathLike, kind: str | None = None) -> Iterator[Any]:
     """Open one of our files. Whatever is wrong with it, here or in the block, is reported with its name."""
     if not Path(path).is_file():
         raise InputError(f"cannot read {path}: there is no such file")
     try:
         with _library().Dataset(path) as dataset:
             dataset.set_auto_maskandscale(False)
-            if getattr(dataset, "kind", None) != kind or "format_version" not in dataset.ncattrs():
-                raise InputError(f"it is not an adjoint-dsmc {kind} file")
+            if not {"kind", "format_version"} <= set(dataset.ncattrs()) or kind not in (None, dataset.kind):
+                raise InputError(f"it is not an adjoint-dsmc {kind or 'result'} file")
             if dataset.format_version > FORMAT_VERSION:
                 raise InputError(
                     f"it has format version {dataset.format_version}, and this release reads up to {FORMAT_VERSION}; "

@@ -1,0 +1,69 @@
+# The default study: about 15 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
+# Every default lives here. Another file, or --config, changes only the keys that it names.
+study: default
+seed: 0
+temperature: [0.5, 1, 1]
+collision_rate: 1
+dt: 0.1
+t_final: 2
+
+resources:
+  threads: 1
+  job_memory_mb: 3500
+  tape_disk_mb: 8000
+  store_tapes: true
+
+moments: {enabled: true, particles: 1e6, runs: 100, batch: 100}
+finite_difference: {enabled: true, particles: 2e6, common_particles: 2e6, runs: 16, batch: 16, relative_step: 0.2}
+adjoint: {enabled: true, particles: 1e7, runs: 20, batch: 2}
+
+dsmc_type:
+  enabled: true
+  particles: 1e6
+  runs: 20
+  batch: 10
+  delaunay: {particles: 1e4, runs: 6, batch: 3}
+
+grid:
+  enabled: true
+  particles: 1e7
+  published_points: 24
+  improved_points: 30
+  ablation_particles: 4e6
+  ablation_points: 20
+
+fields: {enabled: true, particles: 4e6, points: 24}
+
+cost:
+  enabled: true
+  particles: [1e4, 1e5, 5e5, 2e6]
+  runs: 32
+  batch: 32
+  timed_particles: [1e7]
+  delaunay_particles: [300, 1000, 3000]
+  delaunay_runs: 12
+  grid_points: [12, 16, 20, 24]
+
+time_step: {enabled: true, particles: 1e6, runs: 16, batch: 16}
+
+optimisation:
+  enabled: true
+  particles: 5e5
+  runs: 8
+  batch: 4
+  iterations: 100
+  inverse_guess: [0.5, 1.5, 1]
+  inverse_observed: [2, 1, 3]
+
+many_unknowns: {enabled: true, particles: 1e5, data_particles: 2e6, centres: 400, iterations: 50, regularisation: 1e-4}
+real_gas: {enabled: true, particles: 4e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
+
+fits:
+  - {name: moments, file: config/observations/moments.csv, particles: 1e6}
+  - name: argon
+    file: config/observations/argon.csv
+    gas: argon
+    number_density: 1e21
+    temperature: [150, 600, 300]
+    free: [diameter]
+    particles: 1e6

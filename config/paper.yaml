@@ -1,0 +1,20 @@
+# The paper's sizes, for a cluster.
+study: paper
+
+resources: {threads: 4, job_memory_mb: 14000, tape_disk_mb: 200000}
+
+finite_difference: {particles: 1e8, common_particles: 1e8, runs: 100, batch: 20}
+adjoint: {particles: 1e8, runs: 100, batch: 2}
+dsmc_type: {particles: 1e6, runs: 10, batch: 10, delaunay: {particles: 1e6, runs: 10, batch: 1}}
+grid: {particles: 1e8, published_points: 40, improved_points: 40}
+fields: {particles: 1e8, points: 40}
+
+cost:
+  particles: [1e5, 1e6, 1e7, 1e8]
+  batch: 8
+  timed_particles: []
+  delaunay_particles: [1e3, 1e4, 1e5]
+  grid_points: [16, 20, 30, 40]
+
+optimisation: {particles: 1e7, runs: 10, batch: 1}
+real_gas: {particles: 1e7, runs: 32, batch: 4}

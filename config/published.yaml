@@ -1,0 +1,12 @@
+# What results/published holds: the paper's sizes, as far as two cores and 24 GB reach in about two hours.
+study: full
+
+# Making a run of 1e8 particles again takes less time than writing and reading its 4.8 GB tape.
+resources: {job_memory_mb: 12800, store_tapes: false}
+
+finite_difference: {particles: 1e8, common_particles: 1e7, runs: 10, batch: 10}
+adjoint: {particles: 1e8, runs: 100, batch: 5}
+dsmc_type: {particles: 1e6, runs: 10, batch: 10, delaunay: {particles: 5e4, runs: 4, batch: 1}}
+grid: {particles: 1e8, published_points: 40, improved_points: 30}
+cost: {timed_particles: [1e7, 1e8]}
+optimisation: {particles: 1e7, runs: 4, batch: 1}

@@ -1,0 +1,101 @@
+"""The arguments of `adjoint-dsmc`."""
+
+import argparse
+import importlib
+import importlib.metadata
+import sys
+from collections.abc import Sequence
+
+from .support.checks import InputError
+
+
+def _number(text: str) -> int | float:
+    """Read 1000000, 1_000_000 and 1e6 alike."""
+    try:
+        return int(text) if text.replace("_", "").isdigit() else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number") from None
+
+
+def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) -> None:
+    parser.add_argument(
+        "--temperature", type=_number, nargs="+", metavar="T", help=f"one or three numbers: {temperature}"
+    )
+    parser.add_argument("--particles", type=_number, help="particles in a run (default: 1e6)")
+    parser.add_argument("--dt", type=_number, help=f"time step (default: 0.1; for a real gas, {dt})")
+    parser.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
+    parser.add_argument("--runs", type=_number, help="independent runs behind the sampling error (default: 8)")
+    parser.add_argument("--threads", type=_number, help="threads, which change no result (default: 1)")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    gas = parser.add_argument_group("gas", "Maxwell molecules have k/m = 1. Real gases are in SI units.")
+    gas.add_argument("--gas", help="maxwell (default), helium, neon, argon, krypton, xenon, or vss for your own")
+    gas.add_argument("--collision-rate", type=_number, help="of Maxwell molecules (default: 1)")
+    gas.add_argument("--number-density", type=_number, help="of a real gas, in 1/m³")
+    for name in ("mass", "diameter", "omega", "alpha", "reference-temperature"):
+        gas.add_argument(f"--{name}", type=_number, help="replaces the named gas's own")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="adjoint-dsmc", description="Gradients of the Boltzmann equation by adjoint DSMC."
+    )
+    parser.add_argument("--version", action="version", version=importlib.metadata.version("adjoint-dsmc"))
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    epilog = "All other arguments go to Snakemake, such as --cores 4, --dry-run or --config dt=0.05."
+    run = commands.add_parser("run", help="run the study in the current folder", epilog=epilog, allow_abbrev=False)
+    run.add_argument("--preset", choices=["quick", "default", "paper"], default="default", help="the study's sizes")
+    run.add_argument(
+        "--configfile",
+        "--configfiles",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="changes to the preset",
+    )
+    run.add_argument("--profile", help="slurm, workstation, or a Snakemake profile of your own")
+
+    gradient = commands.add_parser("gradient", help="print a gradient with its standard error", allow_abbrev=False)
+    gradient.add_argument("--objective", default="m4_x", help="T_x … m4_z, or powers such as 2,2,0 (default: m4_x)")
+    gradient.add_argument("--t-final", type=_number, help="final time (default for Maxwell molecules: 2)")
+    gradient.add_argument("--wrt", nargs="+", metavar="NAME", help="temperature (default), and parameters of the gas")
+    methods = ["adjoint_dsmc", "dsmc_type", "grid", "finite_difference"]
+    gradient.add_argument("--method", choices=methods, default=methods[0], help="default: adjoint_dsmc")
+    _add_simulation(gradient, "the start's (default for Maxwell molecules: 0.5 1 1)", "a small one")
+
+    fit = commands.add_parser("fit", help="fit initial temperatures, or a gas, to observed moments", allow_abbrev=False)
+    fit.add_argument(
+        "file", help="a table of observable, time, value and optionally uncertainty; at most 1 MiB and 2000 rows"
+    )
+    fit.add_argument(
+        "--free",
+        nargs="+",
+        metavar="NAME",
+        help="what to fit: temperature (default), T_x, T_y, T_z, or parameters of the gas",
+    )
+    fit.add_argument(
+        "--bounds", nargs=3, action="append", default=[], metavar=("NAME", "LOWER", "UPPER"), help="may be repeated"
+    )
+    fit.add_argument("--iterations", type=_number, help="the most trials (default: 30)")
+    fit.add_argument("--history", metavar="FILE.nc", help="save the fit and its trials as netCDF")
+    fit.add_argument("--plot", metavar="FILE.png", help="save a plot of the fit")
+    _add_simulation(fit, "the first guess, or the values held fixed", "a small one that divides the times")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    arguments, others = parser.parse_known_args(argv)
+    if others and arguments.command != "run":
+        parser.error(f"unrecognised arguments: {' '.join(others)}")
+    options = {key: value for key, value in vars(arguments).items() if value is not None} | {"others": others}
+    if len(options.get("temperature", ())) == 1:
+        options["temperature"] = options["temperature"][0]
+    try:
+        return importlib.import_module(f".commands.{arguments.command}", __package__).execute(options)
+    except (InputError, OSError) as error:
+        print(f"adjoint-dsmc: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

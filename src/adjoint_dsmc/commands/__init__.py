@@ -1,0 +1,1 @@
+"""What each subcommand of `adjoint-dsmc` does. Each module is imported only when its command runs."""

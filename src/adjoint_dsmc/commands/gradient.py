@@ -1,0 +1,81 @@
+"""`adjoint-dsmc gradient`: a gradient averaged over independent runs."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from ..gradients.adjoint_dsmc import AdjointDsmc
+from ..gradients.api import gradient
+from ..gradients.dsmc_type import DsmcType
+from ..gradients.finite_difference import FiniteDifference
+from ..gradients.grid import Grid
+from ..optimise.fit import DEFAULTS
+from ..optimise.fit_output import JSON_VERSION
+from ..optimise.options import default_step, gas_from
+from ..physics.gas import Gas, MaxwellGas
+from ..physics.gaussian import Gaussian
+from ..physics.observables import Moment, Polynomial, named_moments
+from ..run.forward import simulate, value
+from ..support.checks import InputError, real, suggestion, whole
+from ..support.statistics import derived_seed, over_runs
+
+METHODS = {
+    "adjoint_dsmc": AdjointDsmc(),
+    "dsmc_type": DsmcType(),
+    "grid": Grid(20),
+    "finite_difference": FiniteDifference(0.05, relative=True),
+}
+
+
+def _objective(text: str, gas: Gas) -> Polynomial:
+    if powers := re.fullmatch(r"\s*(\d+)[, ]+(\d+)[, ]+(\d+)\s*", text):
+        return Moment(*map(int, powers.groups()))
+    named = named_moments(gas.variance_per_temperature)
+    for name, moment in named.items():
+        if name.lower() == text.lower():
+            return moment
+    raise InputError(f"there is no objective '{text}'; give three powers such as 2,2,0, or {suggestion(text, named)}")
+
+
+def execute(options: dict[str, Any]) -> int:
+    gas = gas_from(options)
+    options = DEFAULTS | ({"temperature": (0.5, 1, 1), "t_final": 2} if isinstance(gas, MaxwellGas) else {}) | options
+    if not {"temperature", "t_final"} <= set(options):
+        raise InputError("a real gas needs --temperature, in kelvin, and --t-final, in seconds")
+    start, objective = Gaussian(options["temperature"]), _objective(options["objective"], gas)
+    t_final, seed = real("t_final", options["t_final"], at_least=0), whole("seed", options["seed"], 0)
+    sizes = {
+        "dt": options.get("dt", default_step(gas, start.temperature, [t_final])),
+        "t_final": t_final,
+        "particles": options["particles"],
+    }
+
+    def measure(index: int) -> tuple[float, dict[str, Any]]:
+        run = simulate(start, **sizes, seed=derived_seed(seed, "gradient", index), gas=gas, threads=options["threads"])
+        return value(run, objective), gradient(
+            run, objective, method=METHODS[options["method"]], wrt=options.get("wrt")
+        )
+
+    values, gradients = zip(*map(measure, range(whole("runs", options["runs"], 2))), strict=True)
+    mean, slopes = over_runs(values), {name: over_runs([g[name] for g in gradients]) for name in gradients[0]}
+    if options["json"]:
+        result = {
+            "format_version": JSON_VERSION,
+            "value": mean.mean.tolist(),
+            "value_standard_error": mean.standard_error.tolist(),
+            "gradient": {name: slope.mean.tolist() for name, slope in slopes.items()},
+            "gradient_standard_error": {name: slope.standard_error.tolist() for name, slope in slopes.items()},
+        }
+        print(json.dumps(result, indent=2))
+        return 0
+    print(f"{'J = ' + options['objective']:<20}{mean.mean:>14.7g} ± {mean.standard_error:.2g}")
+    for name, slope in slopes.items():
+        parts = [f"T_{axis}" for axis in "xyz"] if name == "temperature" else [name]
+        for part, number, error in zip(parts, np.ravel(slope.mean), np.ravel(slope.standard_error), strict=True):
+            print(f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}")
+    print(
+        f"Means and standard errors over {len(values)} runs of {int(sizes['particles'])} particles at dt = {sizes['dt']:g}."
+    )
+    return 0

@@ -1,0 +1,98 @@
+"""Turns ensembles of runs into jobs: batches of seeds, their tapes, and what they need of a machine."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..support.checks import InputError
+from ..support.statistics import derived_seed
+from .config import Config
+from .job import BASE_MEMORY_MB, Job
+
+VECTOR = 24
+LONG_SECONDS = 120
+"""Shorter jobs take one thread each: two jobs side by side do more than one job on two threads."""
+
+
+def collisions(settings: dict[str, Any]) -> float:
+    """Return the mean collisions of a particle."""
+    return settings.get("collision_rate", 1.1) * settings["t_final"]
+
+
+def forward_seconds(settings: dict[str, Any], particles: float | None = None) -> float:
+    per_collision = 3e-8 if "collision_rate" in settings else 8e-8
+    return 1e-3 + (particles or settings["particles"]) * (2e-8 + per_collision * collisions(settings))
+
+
+def run_bytes(settings: dict[str, Any], particles: float | None = None) -> float:
+    """Return the bytes of a run with its tape. A real gas's tape has slots too, and is briefly held twice."""
+    per_collision = 12 if "collision_rate" in settings else 30
+    return (particles or settings["particles"]) * (VECTOR + 1.01 * per_collision * collisions(settings)) + 1e5
+
+
+class Scheduler:
+    def __init__(self, config: Config, folder: str) -> None:
+        self.config, self.folder = config, folder
+        self.jobs: dict[str, Job] = {}
+        self.kernels = self._add(Job("kernels", "all", "jobs.kernels:compile_all", {}, f"{folder}/runs/kernels.txt"))
+
+    def batches(self, purpose: str, runs: int, batch: int) -> Iterator[tuple[str, list[int]]]:
+        """Yield each batch's label and seeds. Batches are always whole, so more runs never change one that exists."""
+        for first in range(0, runs, batch):
+            seeds = [derived_seed(self.config.seed, purpose, index) for index in range(first, first + batch)]
+            yield f"runs{first}-{first + batch - 1}", seeds
+
+    def sweep_bytes(self, settings: dict[str, Any]) -> float:
+        """Return the bytes of a run and of as many adjoints at once, from one to three, as a job's memory allows."""
+        column, held = VECTOR * settings["particles"], run_bytes(settings)
+        spare = (self.config.resources.job_memory_mb - BASE_MEMORY_MB) * 1e6 - held
+        return held + column * min(max(spare // column, 1), 3)
+
+    def add(
+        self,
+        rule: str,
+        label: str,
+        function: str,
+        settings: dict[str, Any],
+        *,
+        memory: float,
+        seconds: float,
+        reads_tapes: bool = False,
+        files: tuple[str, ...] = (),
+    ) -> str:
+        """Add a job, with a forward job before it if it reads tapes. Returns its output."""
+        limits, settings = self.config.resources, {"seed": self.config.seed, **settings}
+        self._require_step(rule, settings)
+        threads = limits.threads if seconds > LONG_SECONDS and rule != "cost" else 1
+        inputs, tape_bytes = (self.kernels, *files), 0.0
+        if reads_tapes and limits.store_tapes:
+            tape_bytes = len(settings["seeds"]) * run_bytes(settings)
+            if tape_bytes > limits.tape_disk_mb * 1e6:
+                raise InputError(
+                    f"resources.tape_disk_mb: one batch of {rule} needs {tape_bytes / 1e6:.0f} MB of tapes, and the bound "
+                    f"is {limits.tape_disk_mb}. Raise it, lower {rule}.batch, or set resources.store_tapes to false"
+                )
+            # The producer asks for what its reader does, so that the reader can always take its place at once.
+            tapes, writing = (
+                f"{self.folder}/tapes/{rule}-{label}",
+                len(settings["seeds"]) * 4 * forward_seconds(settings),
+            )
+            needs = memory, writing, tape_bytes, threads
+            self._add(Job("forward", f"{rule}-{label}", "jobs.forward:write_tapes", settings, tapes, inputs, *needs))
+            inputs = (*inputs, tapes)
+        output = f"{self.folder}/runs/{rule}/{label}.nc"
+        return self._add(
+            Job(rule, label, f"jobs.{function}", settings, output, inputs, memory, seconds, tape_bytes, threads)
+        )
+
+    def _add(self, job: Job) -> str:
+        self.jobs[job.output] = job
+        return job.output
+
+    @staticmethod
+    def _require_step(rule: str, settings: dict[str, Any]) -> None:
+        share = settings.get("collision_rate", 0) * settings.get("dt", 0)
+        for count in settings.get("sizes", [settings.get("particles", 2)]):
+            if count % 2 and share > (count - 1) / count:
+                raise InputError(
+                    f"{rule}.particles: at this dt every particle collides in each step, so make {count} even"
+                )

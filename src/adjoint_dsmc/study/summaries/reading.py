@@ -1,0 +1,94 @@
+"""Reads the files of jobs, and of other summaries."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...physics.exact import ExactSolution
+from ...physics.gas import MaxwellGas
+from ...physics.gaussian import Gaussian
+from ...physics.objective import AnyObjective
+from ...physics.observables import named_moments
+from ...support import netcdf
+from ...support.checks import Array
+from ...support.files import PathLike
+from ...support.netcdf import Variable, with_error
+from ...support.statistics import Estimate
+from ..names import GRADIENT_AXES, labels
+
+Variables = dict[str, Variable]
+
+
+def load(path: PathLike) -> xr.Dataset:
+    """Return a file in memory, with its `settings` parsed."""
+    with netcdf.reading(path):
+        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+        return dataset.assign_attrs(settings=json.loads(dataset.attrs["settings"]))
+
+
+class Inputs:
+    """A summary's named groups of files. It adds up their CPU time as they are read."""
+
+    def __init__(self, groups: Mapping[str, Sequence[str]]) -> None:
+        self.groups, self.cpu_seconds = groups, 0.0
+
+    def one(self, group: str) -> xr.Dataset:
+        return self._loaded(group)[0]
+
+    def runs(self, group: str, count: int | None = None) -> xr.Dataset:
+        """Join a group's batches, and keep its first runs: the last batch may hold more than were asked for."""
+        options: dict[str, Any] = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "exact"}
+        return xr.concat(self._loaded(group), "run", **options).isel(run=slice(count))
+
+    def _loaded(self, group: str) -> list[xr.Dataset]:
+        datasets = [load(path) for path in self.groups[group]]
+        self.cpu_seconds += sum(dataset.cpu_seconds for dataset in datasets)
+        return datasets
+
+
+def exact_solution(settings: Mapping[str, Any], objective: AnyObjective, **changes: Any) -> ExactSolution:
+    physics = {**settings, **changes}
+    start, gas = Gaussian(physics["temperature"]), MaxwellGas(physics["collision_rate"])
+    return ExactSolution(start, objective, physics["dt"], physics["t_final"], gas)
+
+
+def exact_moments(settings: Mapping[str, Any], **changes: Any) -> Array:
+    return np.array([exact_solution(settings, moment, **changes).value() for moment in named_moments().values()])
+
+
+def exact_gradients(settings: Mapping[str, Any]) -> Array:
+    return np.array([exact_solution(settings, moment).gradient()["temperature"] for moment in named_moments().values()])
+
+
+def estimated(name: str, dimensions: str, estimate: Estimate, long_name: str, units: str = "1") -> Variables:
+    return with_error(name, Variable(dimensions, estimate.mean, long_name, units), estimate.standard_error)
+
+
+def stacked(estimates: Sequence[Estimate]) -> Estimate:
+    return Estimate(*map(np.array, zip(*estimates, strict=True)))
+
+
+def gradient_variables(settings: Mapping[str, Any], methods: Mapping[str, tuple[Estimate, int, int]]) -> Variables:
+    """Lay out each method's gradient, particles and runs, as gradients.nc has them."""
+    estimates, particles, runs = zip(*methods.values(), strict=True)
+    return {
+        **labels("method", list(methods), "gradient method"),
+        **GRADIENT_AXES,
+        **estimated("gradient", "method objective parameter", stacked(estimates), "derivative of the objective"),
+        "exact": Variable("objective parameter", exact_gradients(settings), "exact derivative at this time step"),
+        "particles": Variable("method", particles, "particles in a run"),
+        "runs": Variable("method", runs, "runs behind the standard error"),
+    }
+
+
+def unchanged(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
+    """Summarise a stage of one job: keep its variables as they are."""
+    variables = {}
+    for name, array in inputs.one(next(iter(inputs.groups))).variables.items():
+        others = dict(array.attrs)
+        long_name, units = others.pop("long_name"), others.pop("units", "1")
+        variables[str(name)] = Variable(" ".join(map(str, array.dims)), array.values, long_name, units, others)
+    return variables

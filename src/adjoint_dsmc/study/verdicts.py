@@ -1,0 +1,60 @@
+"""The two rules by which a result becomes a verdict. The report states them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+REPRODUCED, DIFFERS, UNRESOLVED = "reproduced", "differs", "not resolved at this sample size"
+FALSE_ALARM = 1e-3
+RESOLUTION = 0.02
+RULES = (
+    "Numbers differ if any is farther from a reference than chance allows, at one false alarm in a thousand for each "
+    "claim (Student's t, shared among the claim's numbers, with the paper's own error added). Otherwise they are "
+    "reproduced if two standard errors are below 2% of the largest number in their row, and not resolved if not.",
+    "A ratio or an exponent has a range in which the claim holds. It is reproduced if it lies inside by two standard "
+    "errors, differs if it lies outside by three, and is otherwise not resolved.",
+)
+
+
+class Verdict(NamedTuple):
+    claim: str
+    outcome: str
+    evidence: str
+
+
+class Reference(NamedTuple):
+    name: str
+    value: ArrayLike
+    standard_error: ArrayLike = 0.0
+
+
+def agreement(claim: str, value: ArrayLike, error: ArrayLike, runs: int, references: Sequence[Reference]) -> Verdict:
+    ours, error = np.asarray(value, float), np.asarray(error, float)
+    floor = 1e-12 * np.abs(ours).max()  # round-off, where runs do not vary
+    limit = stats.t.isf(FALSE_ALARM / 2 / ours.size / len(references), runs - 1)
+    worst = {
+        name: float(np.max(np.abs(ours - np.asarray(theirs)) / (np.hypot(error, np.asarray(their_error)) + floor)))
+        for name, theirs, their_error in references
+    }
+    coarseness = float(np.max(2 * error / np.abs(np.asarray(references[0].value)).max(axis=-1, keepdims=True)))
+    differs = not all(distance <= limit for distance in worst.values())
+    distances = " and ".join(f"{distance:.1f} from {name}" for name, distance in worst.items())
+    evidence = f"At most {distances}, in standard errors (limit {limit:.1f}); known to {100 * coarseness:.2g}%."
+    return Verdict(claim, DIFFERS if differs else REPRODUCED if coarseness < RESOLUTION else UNRESOLVED, evidence)
+
+
+def in_range(claim: str, what: str, value: float, error: float, low: float = -np.inf, high: float = np.inf) -> Verdict:
+    inside = min(value - low, high - value)
+    outcome = REPRODUCED if inside >= 2 * error else UNRESOLVED if inside >= -3 * error else DIFFERS
+    wanted = (
+        f"at most {high:.3g}"
+        if low == -np.inf
+        else f"at least {low:.4g}"
+        if high == np.inf
+        else f"{low:.3g} to {high:.3g}"
+    )
+    measured = f"{value:.4g} ± {error:.2g}" if error else f"{value:.4g}"
+    return Verdict(claim, outcome, f"{what} is {measured}; the claim needs {wanted}.")
