@@ -41,3 +41,5 @@ pins:
 	$(PIN) --output-file envs/requirements.txt
 	$(PIN) --extra dev --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-dev.txt
 	$(PIN) --extra benchmark --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-benchmark.txt
+	{ printf 'name: adjoint-dsmc\nchannels: [conda-forge]\ndependencies:\n  - python >=3.11,<3.14\n  - pip\n  - pip:\n'; \
+	  sed 's/.*/      - "&"/' envs/requirements.txt; } > envs/environment.yaml

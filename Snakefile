@@ -1,4 +1,4 @@
-"""Adjoint DSMC for the Boltzmann equation: the whole study. config/README.md describes its settings."""
+# Adjoint DSMC for the Boltzmann equation: the whole study. config/README.md describes its settings.
 
 from snakemake.utils import min_version
 

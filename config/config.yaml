@@ -36,9 +36,9 @@ fields: {enabled: true, particles: 4e6, points: 24}
 
 cost:
   enabled: true
-  particles: [1e4, 1e5, 5e5, 2e6]
-  runs: 32
-  batch: 32
+  particles: [2e4, 1e5, 4e5, 1e6]
+  runs: 64
+  batch: 64
   timed_particles: [1e7]
   delaunay_particles: [300, 1000, 3000]
   delaunay_runs: 12

@@ -9,7 +9,7 @@ grid: {particles: 5e5, published_points: 16, improved_points: 16, ablation_parti
 fields: {particles: 5e5, points: 18}
 
 cost:
-  particles: [3e3, 2e4, 1e5]
+  particles: [1e4, 3e4, 1e5]
   runs: 16
   batch: 16
   timed_particles: []

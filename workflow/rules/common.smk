@@ -1,6 +1,5 @@
-"""The checked configuration, the plan of jobs, and the functions by which rules look their jobs up."""
+# The checked configuration, the plan of jobs, and the functions by which rules look their jobs up.
 
-import re
 import sys
 from pathlib import Path
 
@@ -10,8 +9,10 @@ from adjoint_dsmc.support.checks import InputError, machine_memory
 
 try:
     PLAN = Plan(load_config(config))
-    if workflow.is_main_process and workflow.local_exec and not workflow.dryrun:
-        PLAN.require_memory(machine_memory())
+    if workflow.is_main_process:
+        PLAN.check_fits()
+        if workflow.local_exec and not workflow.dryrun:
+            PLAN.check_memory(machine_memory())
 except InputError as error:
     sys.exit(f"Error in the configuration:\n{error}")
 

@@ -1,4 +1,4 @@
-"""Each stage's summary with its tables and figures, then gradients.nc and the report. These take seconds."""
+# Each stage's summary with its tables and figures, then gradients.nc, the report and the published copy.
 
 for job in PLAN.conclusions:
 

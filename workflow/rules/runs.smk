@@ -1,7 +1,17 @@
-"""The jobs that compute. adjoint_dsmc.study.stages says which there are, and what each needs."""
+# The jobs that compute. adjoint_dsmc.study.stages says which there are, and what each needs.
 
 ON_TAPES = ("adjoint", "dsmc_type", "grid", "fields", "real_gas")
-WITHOUT_TAPES = ("moments", "relaxation", "tape", "perturbed", "cost", "time_step", "optimisation", "many_unknowns", "fit")
+WITHOUT_TAPES = (
+    "moments",
+    "relaxation",
+    "tape",
+    "perturbed",
+    "cost",
+    "time_step",
+    "optimisation",
+    "many_unknowns",
+    "fit",
+)
 
 
 # It has no fingerprint of the code: if it ran again after an edit, so would every job below it.
@@ -53,9 +63,9 @@ for kind in (*ON_TAPES, *WITHOUT_TAPES):
             f"{FOLDER}/runs/{kind}/{{label}}.nc",
         log:
             f"{FOLDER}/logs/{kind}/{{label}}.log",
+        priority: 100 if kind in ON_TAPES else 0
         group:
             "tapes" if kind in ON_TAPES else None
-        priority: 100 if kind in ON_TAPES else 0
         conda:
             ENVIRONMENT
         threads: threads_of(kind)

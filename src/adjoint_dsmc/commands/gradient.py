@@ -21,6 +21,7 @@ from ..run.forward import simulate, value
 from ..support.checks import InputError, real, suggestion, whole
 from ..support.statistics import derived_seed, over_runs
 
+PAPER: dict[str, Any] = {"temperature": (0.5, 1, 1), "t_final": 2}
 METHODS = {
     "adjoint_dsmc": AdjointDsmc(),
     "dsmc_type": DsmcType(),
@@ -41,7 +42,7 @@ def _objective(text: str, gas: Gas) -> Polynomial:
 
 def execute(options: dict[str, Any]) -> int:
     gas = gas_from(options)
-    options = DEFAULTS | ({"temperature": (0.5, 1, 1), "t_final": 2} if isinstance(gas, MaxwellGas) else {}) | options
+    options = DEFAULTS | (PAPER if isinstance(gas, MaxwellGas) else {}) | options
     if not {"temperature", "t_final"} <= set(options):
         raise InputError("a real gas needs --temperature, in kelvin, and --t-final, in seconds")
     start, objective = Gaussian(options["temperature"]), _objective(options["objective"], gas)
@@ -76,6 +77,6 @@ def execute(options: dict[str, Any]) -> int:
         for part, number, error in zip(parts, np.ravel(slope.mean), np.ravel(slope.standard_error), strict=True):
             print(f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}")
     print(
-        f"Means and standard errors over {len(values)} runs of {int(sizes['particles'])} particles at dt = {sizes['dt']:g}."
+        f"Means ± standard errors of {len(values)} runs of {sizes['particles']:.0f} particles at dt = {sizes['dt']:g}."
     )
     return 0

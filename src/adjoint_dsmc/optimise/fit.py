@@ -20,7 +20,7 @@ from .fit_model import FitModel, typical_temperature
 from .observations import Observation, read_observations
 from .options import default_step, gas_from
 
-DEFAULTS = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1}
+DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1}
 JACOBIANS = 3
 SIGNAL_TO_NOISE = 4
 """A direction counts as seen if the residuals change along it by this many times the Jacobian's own noise."""
@@ -47,19 +47,28 @@ class Fit:
     forward_solves: int
 
 
+def prepare(path: PathLike, options: Mapping[str, Any]) -> FitModel:
+    """Check the file and the options, without running anything."""
+    options, observations = {**DEFAULTS, **options}, read_observations(path)
+    whole("runs", options["runs"], JACOBIANS)
+    whole("iterations", options["iterations"], 1)
+    setup = _setup(path, observations, options)
+    return FitModel(setup, observations, options.get("free") or ["temperature"], options.get("bounds", {}))
+
+
 def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = None) -> Fit:
     from scipy.optimize import least_squares
 
-    options = DEFAULTS | {key: value for key, value in options.items() if value is not None}
-    runs, iterations = whole("runs", options["runs"], JACOBIANS), whole("iterations", options["iterations"], 1)
-    observations = read_observations(path)
-    setup = _setup(path, observations, options)
-    model = FitModel(setup, observations, options.get("free") or ["temperature"], options.get("bounds", {}))
-    free, history = model.free, []
+    model, runs, iterations = (
+        prepare(path, options),
+        *(int({**DEFAULTS, **options}[key]) for key in ("runs", "iterations")),
+    )
+    setup, observations, free = model.setup, model.observations, model.free
+    history: list[list[float]] = []
 
     def residuals(x: Array) -> Array:
         found = model.residuals(x, setup.seed)
-        history.append([found @ found, *(x * free.scale)])
+        history.append([float(found @ found), *(x * free.scale)])
         if progress:
             progress(len(history), history[-1][0], dict(zip(model.names, history[-1][1:], strict=True)))
         return found
@@ -95,7 +104,7 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
         "runs": runs,
         "gas": dataclasses.asdict(setup.gas),
     }
-    return _analysed(model, result.x, result.status > 0, repeats, jacobians, settings, observations, np.array(history))
+    return _analysed(model, result.x, result.status > 0, repeats, jacobians, settings, np.array(history))
 
 
 def _setup(path: PathLike, observations: Sequence[Observation], options: Mapping[str, Any]) -> Setup:
@@ -121,7 +130,6 @@ def _analysed(
     repeats: Array,
     jacobians: Array,
     settings: dict[str, Any],
-    observations: list[Observation],
     history: Array,
 ) -> Fit:
     free, jacobian, residual = model.free, jacobians.mean(axis=0), repeats.mean(axis=0)
@@ -157,7 +165,8 @@ def _analysed(
     if named["vague"]:
         several = "separate" if len(named["vague"]) > 1 else "determine"
         warnings.append(
-            f"The data cannot {several} {', '.join(named['vague'])}: other values fit as well. Hold a parameter fixed, or observe more."
+            f"The data cannot {several} {', '.join(named['vague'])}: other values fit as well. "
+            "Hold a parameter fixed, or observe more."
         )
     if named["bound"]:
         warnings.append(f"{', '.join(named['bound'])} ended at a bound, where the uncertainty is only a rough guide.")
@@ -178,7 +187,7 @@ def _analysed(
         named["vague"],
         converged,
         warnings,
-        observations,
+        model.observations,
         model.observed + residual * model.unit,
         history,
         model.forward_solves,

@@ -65,6 +65,7 @@ class FitModel:
 
         moments = named_moments(setup.gas.variance_per_temperature)
         self.terms = [Term(moments[row.observable], round(row.time / setup.dt)) for row in observations]
+        self.observations = list(observations)
         self.observed = np.array([row.value for row in observations])
         self.weighted = observations[0].uncertainty is not None
         # Without uncertainties, residuals are made free of units by the mean temperature and its square.

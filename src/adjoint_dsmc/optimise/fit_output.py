@@ -59,7 +59,7 @@ def as_variables(fit: Fit) -> dict[str, Variable]:
         "data_uncertainty": Variable("parameter", fit.data_uncertainty, "standard deviation from the data"),
         "sampling_uncertainty": Variable("parameter", fit.sampling_uncertainty, "standard error from the simulation"),
         "determined": Variable(
-            "parameter", np.int8([name not in fit.undetermined for name in fit.names]), "1 if the data determine it"
+            "parameter", np.isin(fit.names, fit.undetermined, invert=True).astype(np.int8), "1 if the data determine it"
         ),
         "converged": Variable(
             "",

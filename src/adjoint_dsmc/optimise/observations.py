@@ -93,7 +93,7 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
             if len(missing) == 1 and not prose:
                 nearest = (
                     nearest
-                    or f"line {index + 1}: the header has no column '{missing[0]}', only {', '.join(filter(None, names))}"
+                    or f"line {index + 1}: the header has no column '{missing[0]}', only {[n for n in names if n]}"
                 )
     raise InputError(nearest or f"there is no header with the columns {', '.join(REQUIRED)}")
 
@@ -104,9 +104,7 @@ def _table(lines: list[str]) -> tuple[str, list[Row]]:
         if name in COLUMNS and names.count(name) > 1:
             raise InputError(f"line {index + 1}: there are two columns named '{name}'")
         if "uncertainty" not in names and re.match(r"unc|err|sigma|std|sd$|standard|σ|±", name):
-            raise InputError(
-                f"line {index + 1}: the column '{name}' would be ignored; name it 'uncertainty', or remove it"
-            )
+            raise InputError(f"line {index + 1}: '{name}' would be ignored; rename it 'uncertainty', or remove it")
     rows: list[Row] = []
     for line, cells in _records(lines, index + 1, delimiter):
         if [cell.lower() for cell in cells if cell] == [name for name in names if name]:
@@ -148,7 +146,7 @@ def _number(line: int, column: str, cell: str, marks: set[str]) -> float:
     text = cell.lower().replace(",", ".").replace("d", "e")
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
         raise InputError(
-            f"line {line}: the {column} must be a finite number without units or thousands separators, not '{cell[:40]}'"
+            f"line {line}: the {column} must be a finite number without units or grouped digits, not '{cell[:40]}'"
         )
     return float(text)
 

@@ -25,12 +25,13 @@ def audit(summaries: Summaries) -> list[Verdict]:
         "cost": _cost,
         "optimisation": _optimisation,
     }
-    return [
+    verdicts = [
         verdict
         for stage, judge in judges.items()
         if stage in summaries
         for verdict in judge(summaries[stage], paper.has_its_physics(summaries[stage].settings))
     ]
+    return [*verdicts, *_accuracy(summaries)]
 
 
 def _same_spread(claim: str, ours: ArrayLike, runs: int, printed: ArrayLike, their_runs: int) -> Verdict:
@@ -93,27 +94,23 @@ def _dsmc_type(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
     )
 
 
+def _on_grid(claim: str, what: str, value: float, limit: float, own: xr.Dataset) -> Verdict:
+    """Errors grow as Δv², so a grid coarser than the paper's may exceed a limit by that much without refuting it."""
+    points = int(own.points)
+    verdict = in_range(claim, f"At {points} points, {what}", value, 0, high=limit)
+    excused = limit < value and (value <= limit * (paper.TABLE_6_POINTS / points) ** 2 or points < own.fewest_points)
+    return verdict._replace(outcome=UNRESOLVED) if excused else verdict
+
+
 def _grid(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
-    own, printed = summary.sel({"method": "grid"}), paper.TABLE_6.value
-    found, noise, points = own.gradient.values, own.gradient_standard_error.values, int(own.points)
+    own = summary.sel({"method": "grid"})
     if same:
-        pattern = (found - printed)[:3] - (found - printed)[:3].mean(
-            axis=0
-        )  # what the rows share depends on the points
-        what = "Less their mean, their largest distance from the paper's"
-        yield in_range(
-            "Table 6: the T rows, with their errors of 0.002", what, np.abs(pattern).max(), noise[:3].max(), high=5e-4
-        )
-    worst, claim = (
-        float(np.max(np.abs(found - summary.exact.values) / np.abs(summary.exact.values).max(axis=1)[:, None])),
-        "Table 6: the grid's gradients have two correct digits",
-    )
-    verdict = in_range(claim, f"At {points} points, the largest error relative to its row", worst, 0, high=0.05)
-    too_coarse = (
-        points < max(paper.TABLE_6_POINTS, int(own.fewest_points))
-        and 0.05 < worst <= 0.05 * (paper.TABLE_6_POINTS / points) ** 2
-    )
-    yield verdict._replace(outcome=UNRESOLVED) if too_coarse or points < own.fewest_points else verdict
+        gap = (own.gradient.values - paper.TABLE_6.value)[:3]
+        what = "their largest distance from the paper's, apart from what all three share,"
+        yield _on_grid("Table 6: the pattern of the T rows", what, np.abs(gap - gap.mean(axis=0)).max(), 2e-4, own)
+    worst = float((abs(own.gradient - own.exact) / abs(own.exact).max("parameter")).max())
+    claim = "Table 6: the grid's gradients are right to a few percent"
+    yield _on_grid(claim, "the largest error relative to its row", worst, 0.03, own)
 
 
 def _identity(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
@@ -126,20 +123,27 @@ def _identity(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
     )
 
 
-def _ratio(summary: xr.Dataset, above: tuple[str, str], below: tuple[str, str]) -> tuple[float, float, int]:
-    """Divide one method's variable by another's, at the first's largest size. The second is scaled as a power of N."""
-    first, second = (
-        summary.isel(point=(summary.point_method == method).values).dropna("point", subset=[name])
-        for method, name in (above, below)
-    )
-    first = first.isel(point=int(np.argmax(first["size"].values)))
-    second = second.isel(point=int(np.argmin(np.abs(np.log(second["size"] / first["size"]).values))))
-    growth = float(first["size"] / second["size"]) ** (-0.5 if below[1] == "error" else 1)
-    ratio = float(first[above[1]] / second[below[1]]) / growth
-    spreads = [
-        float(point[f"{name}_standard_error"] / point[name]) for point, name in ((first, above[1]), (second, below[1]))
-    ]
-    return ratio, ratio * float(np.hypot(*spreads)), int(first["size"])
+def _accuracy(summaries: Summaries) -> Iterator[Verdict]:
+    """Compare the random errors of Tables 3 and 4 at equal sample size, as the paper does."""
+    if not {"finite_difference", "adjoint"} <= set(summaries):
+        return
+    rough, fine = (summaries[stage].isel(method=0) for stage in ("finite_difference", "adjoint"))
+    if paper.has_its_physics(fine.settings):
+        sizes = np.sqrt(float(rough.particles * rough.runs) / float(fine.particles * fine.runs))
+        ratio = sizes * float(np.exp(np.log(rough.random_error / (2 * fine.gradient_standard_error)).mean()))
+        error = ratio * float(np.sqrt((1 / (rough.runs - 1) + 1 / (fine.runs - 1)) / 6))
+        claim = "Adjoint DSMC's random errors are about a tenth of those of differences"
+        yield in_range(claim, "The geometric mean of the 18 ratios", ratio, error, 5, 20)
+
+
+def _time_ratio(summary: xr.Dataset, method: str, name: str) -> tuple[str, float, float]:
+    """Divide a time at a method's largest size by the adjoint's, which is scaled from its nearest size."""
+    other, own = (summary.isel(point=(summary.point_method == m).values) for m in (method, "adjoint_dsmc"))
+    other = other.isel(point=int(np.argmax(other["size"].values)))
+    own = own.isel(point=int(np.argmin(np.abs(np.log(own["size"].values / other["size"].values)))))
+    ratio = float((other[name] / other["size"]) / (own.seconds / own["size"]))
+    spread = np.hypot(other[f"{name}_standard_error"] / other[name], own.seconds_standard_error / own.seconds)
+    return f"At N = {count(float(other['size']))}, the ratio of their times", ratio, ratio * float(spread)
 
 
 def _cost(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
@@ -161,26 +165,10 @@ def _cost(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
     yield exponent("The grid's error falls as Δv²", "grid", -2, 0.6)
     yield exponent("The error of differences of m4_x falls only as N^(−1/3)", "finite_difference", -1 / 3, 0.08)
     yield exponent("That exponent holds where there is a third derivative, as for ⟨v_x⁶⟩", "sixth_moment", -1 / 3, 0.08)
-    comparisons = {
-        "Adjoint DSMC is ten times as accurate as differences of independent runs": (
-            ("finite_difference", "error"),
-            ("adjoint_dsmc", "error"),
-            10,
-        ),
-        "The adjoint takes less time than the forward run": (
-            ("adjoint_dsmc", "forward_seconds"),
-            ("adjoint_dsmc", "seconds"),
-            1,
-        ),
-        "Adjoint DSMC is 1000 times as fast as the DSMC-type scheme on a mesh": (
-            ("dsmc_type_delaunay", "seconds"),
-            ("adjoint_dsmc", "seconds"),
-            1000,
-        ),
-    }
-    for claim, (above, below, least) in comparisons.items():
-        ratio, error, size = _ratio(summary, above, below)
-        yield in_range(claim, f"At N = {count(size)} the ratio", ratio, error, low=least)
+    claim = "The adjoint takes less time than the forward run"
+    yield in_range(claim, *_time_ratio(summary, "adjoint_dsmc", "forward_seconds"), low=1)
+    claim = "Adjoint DSMC is 1000 times as fast as the DSMC-type scheme on a mesh"
+    yield in_range(claim, *_time_ratio(summary, "dsmc_type_delaunay", "seconds"), low=1000)
 
 
 def _optimisation(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:

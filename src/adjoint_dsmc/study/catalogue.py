@@ -51,7 +51,7 @@ TABLES = {
     "optimisation": {
         "optima": "The optima, averaged over seeds, beside the exact local minimum and the paper's.",
         "forward_solves": "Forward solves until an optimiser stays near its run's minimum, as the median over seeds. "
-        "The finer accuracy is the one that steepest descent ends with, but not below 1e-6.",
+        "The final accuracy is the one that steepest descent ends with.",
     },
     "many_unknowns": {
         "recovery": "The start's distance from the truth (total variation over v_x and v_y), before and after the fit.",
@@ -67,8 +67,8 @@ TABLES = {
 FIGURES = {
     "moments": {"relaxation": "Relaxation of the temperatures and the fourth moments: DSMC, and the exact curves."},
     "fields": {
-        "gamma_slices": "The continuous adjoint γ of r = v_x⁴ in the plane v_z = 0, at the start and at the final time.",
-        "adjoint_identity": "The link between the two adjoints at time 0: the slope of γ on the grid, and the mean of "
+        "gamma_slices": "The continuous adjoint γ of r = v_x⁴ in the plane v_z = 0, at the start and at the end.",
+        "adjoint_identity": "The link between the two adjoints at time 0: the slope of the grid's γ, and the mean of "
         "the adjoint particles in bins of each velocity component. Bars are two standard errors.",
     },
     "cost": {
@@ -87,7 +87,7 @@ FIGURES = {
         "cost_vs_parameters": "The cost of one gradient. For differences, one forward run is timed and multiplied.",
     },
     "real_gas": {
-        "real_gas": "Hard spheres: each estimator's difference from central differences, with two standard errors, and "
+        "real_gas": "Hard spheres: each estimator less central differences, with two standard errors, and "
         "the growth of our estimator's noise.",
     },
     "fits": {"fit_residuals": "Each fit's residuals, in units of their uncertainty where the file gives one."},

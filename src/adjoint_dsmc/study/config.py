@@ -142,7 +142,7 @@ class RealGas(Sampled):
 
 
 class Fit(Section):
-    """The options of `adjoint-dsmc fit`. Where one is missing, the study's own setting or the command's holds."""
+    """The options of `adjoint-dsmc fit`. Where one is missing, the command's default holds."""
 
     name: Name
     file: str

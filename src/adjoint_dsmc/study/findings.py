@@ -59,7 +59,7 @@ def _differences(summary: xr.Dataset) -> Iterator[Finding]:
     )
     yield (
         "Central differences have no truncation error on these objectives",
-        "T_l is linear and m4_l quadratic in the initial temperatures, so Table 3's truncation estimates measure noise, "
+        "T_l is linear and m4_l quadratic in the initial temperatures, so Table 3's truncation estimates are noise, "
         f"and there is no best step. The error's exponent in N is {fourth:.2f} for m4_x, and {sixth:.2f} for ⟨v_x⁶⟩, "
         "where the paper's −1/3 applies. With common random numbers, differences approach the adjoint's accuracy and "
         "lose only on cost.",
@@ -86,5 +86,5 @@ def _examples(summary: xr.Dataset) -> Iterator[Finding]:
     yield (
         "Example 1 ends in a local minimum",
         f"The exact objective is {float(own.exact_value):.7f} at T_y⁰ = {float(own.exact[1]):.6f}. Beyond a low ridge "
-        f"it falls to {float(own.landscape[0]):.7f} as T_y⁰ → 0. The difference is too small for the paper's runs to see.",
+        f"it falls to {float(own.landscape[0]):.7f} as T_y⁰ → 0. The gap is too small for the paper's runs to see.",
     )

@@ -20,9 +20,20 @@ def project_folder() -> Path:
     return package / "project" if (package / "project").is_dir() else package.parents[1]
 
 
+class _Loader(yaml.SafeLoader):
+    """PyYAML would let the last of two equal keys win silently."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        keys = [key.value for key, _ in node.value]
+        for index, (key, _) in enumerate(node.value):
+            if key.value in keys[:index]:
+                raise yaml.MarkedYAMLError(problem=f"the key '{key.value}' is given twice", problem_mark=key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
 def read_settings(path: PathLike) -> dict[str, Any]:
     try:
-        settings = yaml.safe_load(read_text(path, MOST_BYTES))
+        settings = yaml.load(read_text(path, MOST_BYTES), _Loader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else path

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..support.checks import Array
 
-PHYSICS = {"temperature": (0.5, 1.0, 1.0), "collision_rate": 1.0, "dt": 0.1, "t_final": 2.0}
+PHYSICS: dict[str, Any] = {"temperature": (0.5, 1.0, 1.0), "collision_rate": 1.0, "dt": 0.1, "t_final": 2.0}
 
 
 class Printed(NamedTuple):

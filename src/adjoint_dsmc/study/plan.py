@@ -24,16 +24,24 @@ class Plan:
         for job in (*scheduler.jobs.values(), *self.conclusions):
             self.jobs.setdefault(job.rule, {})[job.label] = job
 
-    def require_memory(self, available: int) -> None:
+    def check_fits(self) -> None:
+        """Refuse a fit whose file or options are bad. This loads the library, so a cluster's jobs do not repeat it."""
+        from ..optimise.fit import prepare
+
+        for index, job in enumerate(self.jobs.get("fit", {}).values()):
+            try:
+                prepare(job.inputs[-1], job.settings["options"])
+            except InputError as error:
+                raise InputError(f"fits.{index}: {error}") from None
+
+    def check_memory(self, available: int) -> None:
         """Refuse a study that has a job too large for this machine."""
+        sections = {"perturbed": "finite_difference", "relaxation": "moments", "fit": "fits"}
         for job in (job for rule, jobs in self.jobs.items() if rule != "forward" for job in jobs.values()):
             if (needed := job.request("mem_mb") * 10**6) > available:
-                section = {"perturbed": "finite_difference", "relaxation": "moments", "fit": "fits"}.get(
-                    job.rule, job.rule
-                )
                 raise InputError(
-                    f"{section}.particles: the job {job.label} needs {needed} bytes ({needed / 1e9:.3g} GB) of memory, "
-                    f"but this machine has {available / 1e9:.3g} GB"
+                    f"{sections.get(job.rule, job.rule)}.particles: the job {job.label} needs {needed} bytes "
+                    f"({needed / 1e9:.3g} GB) of memory, but this machine has {available / 1e9:.3g} GB"
                 )
 
     def _summary(self, stage: str, inputs: dict[str, list[str]]) -> Job:

@@ -68,8 +68,9 @@ class Scheduler:
             tape_bytes = len(settings["seeds"]) * run_bytes(settings)
             if tape_bytes > limits.tape_disk_mb * 1e6:
                 raise InputError(
-                    f"resources.tape_disk_mb: one batch of {rule} needs {tape_bytes / 1e6:.0f} MB of tapes, and the bound "
-                    f"is {limits.tape_disk_mb}. Raise it, lower {rule}.batch, or set resources.store_tapes to false"
+                    f"resources.tape_disk_mb: one batch of {rule} needs {tape_bytes / 1e6:.0f} MB of tapes, "
+                    f"and the bound is {limits.tape_disk_mb}. Raise it, lower {rule}.batch or the particles, "
+                    "or set resources.store_tapes to false"
                 )
             # The producer asks for what its reader does, so that the reader can always take its place at once.
             tapes, writing = (

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from ..support.checks import InputError
-from ..support.statistics import derived_seed
 from .config import Ensemble
 from .loading import project_folder
 from .scheduling import VECTOR, Scheduler, forward_seconds, run_bytes
@@ -183,7 +182,7 @@ def fields(scheduler: Scheduler) -> Inputs:
     size = scheduler.config.fields
     own = _single(scheduler, "fields", size.particles) | {"points": size.points}
     memory, seconds = (
-        _grid_bytes(own, size.points) + 64 * size.particles,
+        _grid_bytes(own, size.points) + 32 * size.particles,
         _grid_seconds(scheduler, size.points) + 10 * forward_seconds(own),
     )
     label = f"N{size.particles}-points{size.points}"
@@ -301,17 +300,8 @@ def fits(scheduler: Scheduler) -> Inputs:
         places = [Path(fit.file).expanduser(), project_folder() / fit.file]
         if not (found := [str(place) for place in places if place.is_file()]):
             raise InputError(f"fits.{index}.file: there is no file {fit.file}")
-        options, particles = fit.model_dump(exclude_none=True, exclude={"name", "file"}), fit.particles or 10**6
-        own = {"options": options, "file": fit.file}
-        inputs[fit.name] = [
-            scheduler.add(
-                "fit",
-                fit.name,
-                "fit:fit_file",
-                own,
-                memory=400 * particles,
-                seconds=1e-4 * particles,
-                files=(found[0],),
-            )
-        ]
+        own = {"options": fit.model_dump(exclude_none=True, exclude={"name", "file"}), "file": fit.file}
+        particles = fit.particles or 10**6
+        needs: dict[str, Any] = {"memory": 400 * particles, "seconds": 1e-4 * particles, "files": (found[0],)}
+        inputs[fit.name] = [scheduler.add("fit", fit.name, "fit:fit_file", own, **needs)]
     return inputs

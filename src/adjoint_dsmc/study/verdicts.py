@@ -15,7 +15,8 @@ RULES = (
     "claim (Student's t, shared among the claim's numbers, with the paper's own error added). Otherwise they are "
     "reproduced if two standard errors are below 2% of the largest number in their row, and not resolved if not.",
     "A ratio or an exponent has a range in which the claim holds. It is reproduced if it lies inside by two standard "
-    "errors, differs if it lies outside by three, and is otherwise not resolved.",
+    "errors, differs if it lies outside by three, and is otherwise not resolved. A miss on a grid coarser than "
+    "the paper's is not resolved either, if the square of the spacing can explain it.",
 )
 
 

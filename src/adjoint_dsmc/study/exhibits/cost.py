@@ -64,6 +64,7 @@ def _draw(panel: Any, summary: xr.Dataset, method: str, look: Look) -> xr.Datase
     hollow = {"markerfacecolor": "white"} if look.linestyle == "--" else {}
     panel.errorbar(own.seconds, own.error, own.error_standard_error, **look._replace(label=label)._asdict(), **hollow)
     panel.set(xscale="log", yscale="log", xlabel="CPU time added to one forward run (s)")
+    panel.tick_params(axis="x", which="minor", labelbottom=False)
     return own
 
 

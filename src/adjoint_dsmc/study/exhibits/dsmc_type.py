@@ -19,7 +19,7 @@ def estimators(summary: xr.Dataset) -> pd.DataFrame:
 
 
 def non_polynomial(summary: xr.Dataset) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, xr.DataArray] = {}
     for column, name in (("dsmc_type", "bump"), ("adjoint_dsmc", "bump_adjoint"), ("difference", "bump_difference")):
         columns |= {column: summary[name], f"{column}_error": summary[f"{name}_standard_error"]}
     return tabulated(["parameter"], **columns)

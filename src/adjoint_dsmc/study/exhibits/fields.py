@@ -1,6 +1,5 @@
 """Slices of γ, and the identity that links the two adjoints."""
 
-import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -12,10 +11,8 @@ from .style import METHODS, new_figure
 
 def gamma_slices(summary: xr.Dataset) -> Figure:
     figure, panels = new_figure(2)
-    reach = 4 * np.sqrt(max(summary.settings["temperature"]))
-    inner = summary.sel(v_x=slice(-reach, reach), v_y=slice(-reach, reach))
     for panel, name, time in zip(panels, ("gamma_start", "gamma_final"), (0, summary.settings["t_final"]), strict=True):
-        filled = panel.contourf(inner.v_x, inner.v_y, inner[name].T, levels=12, cmap="cividis")
+        filled = panel.contourf(summary.v_x, summary.v_y, summary[name].T, levels=12, cmap="cividis")
         figure.colorbar(filled, label=r"$\gamma(v, t) - \gamma(0, t)$")
         panel.set(xlabel="$v_x$", ylabel="$v_y$", title=f"$t = {time:g}$", aspect="equal")
     return figure

@@ -33,7 +33,7 @@ def draw_fits(results: Mapping[str, Mapping[Any, Any]]) -> Figure:
             marker, colour = "o" if name[0] == "T" else "^", AXIS_COLOURS["xyz".index(name[-1])]
             left.plot(times[names == name], residual[names == name], marker, color=colour, label=f"${name}$")
         scale = "uncertainty" if weighted else "observed"
-        left.set(xlabel="time", ylabel=f"(observed − fitted) / {scale}", title=title.replace("$", r"\$"))
+        left.set(xlabel="time", ylabel=f"residual / {scale}", title=title.replace("$", r"\$"))
         left.legend(loc="center left", bbox_to_anchor=(1, 0.5), handletextpad=0)
         right.semilogy(np.arange(len(misfit)) + 1, np.maximum(misfit, 1e-30), "o-", color="0.2")
         right.set(xlabel="trial", ylabel="misfit on the first seed")

@@ -28,7 +28,7 @@ def recovery(summary: xr.Dataset) -> pd.DataFrame:
 
 def many_unknowns(summary: xr.Dataset) -> Figure:
     figure, panels = new_figure(2, 2, height=3.1)
-    density, levels = summary.density, np.linspace(0, float(summary.density.max()), 11)
+    density, levels = summary.density, np.arange(0, float(summary.density.max()) + 0.05, 0.05)
     for panel, law in zip(panels.flat, summary.law.values, strict=False):
         filled = panel.contourf(summary.v_x, summary.v_y, density.sel(law=law).T, levels, cmap="Blues")
         panel.set(xlabel="$v_x$", ylabel="$v_y$", title=law.replace("_", " "), ylim=(-2.4, 2.4))
@@ -38,7 +38,9 @@ def many_unknowns(summary: xr.Dataset) -> Figure:
         panels[1, 1].plot(
             summary.v_x, density.sel(law=law).integrate("v_y"), dashes, color=colour, label=law.replace("_", " ")
         )
-    panels[1, 1].set(xlabel="$v_x$", ylabel="density over $v_x$", title=f"{summary.centres.size} unknowns")
+    panels[1, 1].set(
+        xlabel="$v_x$", ylabel="density over $v_x$", title=f"{summary.centres.size} unknowns", ylim=(0, 0.7)
+    )
     panels[1, 1].legend(loc="upper right", fontsize="small")
     return figure
 

@@ -1,1 +1,1 @@
-"""The jobs that compute: one module for each kind. Each stores its runs one by one, and leaves averages to the summaries."""
+"""The jobs that compute. Each stores its runs one by one, and leaves averages to the summaries."""

@@ -65,10 +65,11 @@ def compare_adjoints(run: Run, points: int, bins: int) -> Comparison:
         difference = gamma(few, nu=np.eye(3, dtype=int)[axis]) + exact.gradient(few)[:, axis]
         excess[axis] = np.bincount(where, difference, bins + 2)[1:-1] / np.bincount(where, None, bins + 2)[1:-1]
 
-    plane = np.stack([*np.meshgrid(solver.axis, solver.axis, indexing="ij"), np.zeros((points, points))], axis=-1)
+    nodes = REACH * np.sqrt(max(solver.start.temperature)) * np.linspace(-1, 1, 61)
+    plane = np.stack(np.broadcast_arrays(nodes[:, None], nodes, 0), axis=-1)
     error = np.sqrt((square - residual**2) / counts)
     return Comparison(
-        velocity, slope + residual, error, slope + excess, slope, solver.axis, gamma(plane) - gamma(np.zeros(3))
+        velocity, slope + residual, error, slope + excess, slope, nodes, gamma(plane) - gamma(np.zeros(3))
     )
 
 

@@ -110,7 +110,8 @@ def recover(task: Task) -> None:
         draw = experiment.draw._replace(seed=seed)
         samples = truth, guess.sample(draw), guess.with_parameters(**found).sample(draw)
         densities = [
-            np.histogram2d(*sample[:, :2].T, EDGES)[0] / (len(sample) * np.diff(EDGES)[0] ** 2) for sample in samples
+            np.histogram2d(sample[:, 0], sample[:, 1], EDGES)[0] / (len(sample) * np.diff(EDGES)[0] ** 2)
+            for sample in samples
         ]
         costs = _costs(objective, terms, settings["particles"], seed)
     middles = (EDGES[1:] + EDGES[:-1]) / 2

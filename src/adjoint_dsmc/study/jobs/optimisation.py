@@ -35,8 +35,8 @@ def optimise(task: Task) -> None:
 
     def histories(seed: int) -> list[Array]:
         sizes = {key: settings[key] for key in ("particles", "dt", "t_final")}
-        options = {"seed": seed, "gas": gas_of(settings), "threads": task.threads, "fixed": {"temperature": ~free}}
-        problem = Problem(Gaussian(settings["temperature"]), objective, **sizes, **options)
+        start, gas, fixed = Gaussian(settings["temperature"]), gas_of(settings), {"temperature": ~free}
+        problem = Problem(start, objective, **sizes, seed=seed, gas=gas, threads=task.threads, fixed=fixed)
 
         def table(history: list[Iterate]) -> Array:
             rows = np.full((length, 6), np.nan)

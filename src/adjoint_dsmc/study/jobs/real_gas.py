@@ -17,7 +17,8 @@ from .runs import each_run, seed_variable
 
 OBJECTIVES = {"T_x": Moment(2, 0, 0), "m4_x": Moment(4, 0, 0)}
 GAS_PARAMETERS = ["diameter", "omega", "alpha"]
-DIFFERENCES = FiniteDifference(0.04, relative=True)
+IN_TEMPERATURE, IN_GAS = FiniteDifference(0.1, relative=True), FiniteDifference(0.05, relative=True)
+"""The moments are nearly polynomial in the temperatures, which allows a longer step and so less noise."""
 
 
 class PublishedScore(ScoreAdjoint):
@@ -44,7 +45,9 @@ def _measure(run: Run) -> tuple[Array, float]:
         [variant(run, sources_of(run, objective), degree=0).gradient(names) for objective in objectives]
         for variant in (NoScore, PublishedScore)
     ]
-    results += [gradient(run, objectives, method=method, wrt=names) for method in (None, DIFFERENCES)]
+    in_start = gradient(run, objectives, method=IN_TEMPERATURE)
+    in_gas = gradient(run, objectives, method=IN_GAS, wrt=GAS_PARAMETERS)
+    results += [gradient(run, objectives, wrt=names), [a | b for a, b in zip(in_start, in_gas, strict=True)]]
     found = [[np.hstack([result[name] for name in names]) for result in row] for row in results]
     return np.array(found), 2 * run._offsets[-1] / run.particles
 

@@ -29,7 +29,7 @@ def gas_of(settings: Mapping[str, Any]) -> Gas:
 def setup_of(task: Task, seed: int, **changes: Any) -> Setup:
     settings = task.settings | changes
     sizes = {key: settings[key] for key in ("particles", "dt", "t_final")}
-    options = {"gas": gas_of(settings), "threads": task.threads, "memory": changes.get("memory")}
+    options: dict[str, Any] = {"gas": gas_of(settings), "threads": task.threads, "memory": changes.get("memory")}
     return Setup.checked(Gaussian(settings["temperature"]), seed=seed, **sizes, **options)
 
 
@@ -55,7 +55,10 @@ def each_run(task: Task, function: Callable[[Run], Result], memory: int | None =
     return [apply(setup_of(task, seed, memory=memory)) for seed in task.settings["seeds"]]
 
 
-def _read(path: Path, expected: Setup) -> Run:
+def _read(path: Path, expected: Setup) -> Run | None:
+    """A study that was killed while it deleted a folder of tapes leaves some missing. Those runs are made again."""
+    if not path.exists():
+        return None
     run = open_run(path, threads=expected.threads, memory=expected.memory)
     if (describe(run._setup), run.seed) != (describe(expected), expected.seed):
         raise InputError(f"{path} is the tape of another run; delete its folder, and it will be made again")

@@ -47,7 +47,8 @@ def _points(method: str, runs: xr.Dataset, error: Estimate) -> list[dict[str, An
 
 
 def cost(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
-    stage, points, slopes, exponents = settings["stage"], [], {}, {}
+    stage, slopes, exponents = settings["stage"], {}, {}
+    points: list[dict[str, Any]] = []
     for group in (group for group in inputs.groups if "/" in group):
         method, purpose = group.split("/")
         runs = inputs.runs(group, stage["delaunay_runs" if method.endswith("delaunay") else "runs"])

@@ -14,7 +14,7 @@ from ..jobs.optimisation import OPTIMISERS, example_of
 from ..names import PARAMETER_AXIS, labels
 from .reading import Inputs, Variables, estimated, exact_solution, stacked
 
-COARSE, FINEST = 1e-4, 1e-6
+COARSE, FINEST = 1e-4, 1e-10
 
 
 def _exact_minimum(settings: Mapping[str, Any]) -> tuple[Array, float]:
@@ -70,10 +70,12 @@ def optimisation(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     return {
         **labels("example", list(examples), "optimisation problem"),
         **labels("optimiser", OPTIMISERS, "optimiser"),
-        **labels("level", ["coarse", "fine"], "level of accuracy"),
+        **labels("level", ["coarse", "final"], "level of accuracy"),
         **PARAMETER_AXIS,
         "free": Variable(
-            "example parameter", np.int8([example_of(runs.settings)[1] for runs in examples.values()]), "1 if free"
+            "example parameter",
+            np.array([example_of(runs.settings)[1] for runs in examples.values()], np.int8),
+            "1 if free",
         ),
         **estimated("optimum", "example optimiser parameter", optima, "initial temperature at the last iteration"),
         "exact": Variable("example parameter", minima, "exact local minimiser"),

@@ -1,0 +1,5 @@
+# All cores. The workflow itself keeps the running jobs within the machine's memory.
+cores: all
+retries: 1
+rerun-incomplete: true
+keep-going: true
