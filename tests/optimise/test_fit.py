@@ -1,0 +1,155 @@
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import EXACT_GRADIENTS, FALSE_ALARM, ROOT, assert_mean_is
+from scipy import stats
+
+import adjoint_dsmc as ad
+from adjoint_dsmc.cli import main
+from adjoint_dsmc.optimise.fit import fit
+from adjoint_dsmc.physics.observables import named_moments
+
+TRUTH = (1.8, 0.4, 0.9)
+ROWS = [("T_x", 0.5), ("T_y", 1), ("m4_x", 1), ("m4_z", 0.3), ("T_z", 0)]
+ARGON = [
+    ROOT / "config/observations/argon.csv",
+    "--gas",
+    "argon",
+    "--number-density",
+    "1e21",
+    "--temperature",
+    150,
+    600,
+    300,
+]
+
+
+def observed(folder, rows=ROWS, uncertainty=None, noise=0.0):
+    exact = [ad.exact_value(ad.Gaussian(TRUTH), named_moments()[name], dt=0.1, t_final=time) for name, time in rows]
+    lines = [
+        f"{name},{time},{value},{uncertainty or ''}"
+        for (name, time), value in zip(rows, np.add(exact, noise), strict=True)
+    ]
+    (folder / "data.csv").write_text("\n".join(["observable,time,value,uncertainty", *lines]))
+    return folder / "data.csv"
+
+
+@pytest.fixture
+def command(capsys):
+    def run(*arguments, status=0):
+        assert main(list(map(str, arguments))) == status
+        printed = capsys.readouterr()
+        return json.loads(printed.out) if "--json" in arguments else printed.out, printed.err
+
+    return run
+
+
+@pytest.mark.parametrize("uncertainty", [None, 0.03], ids=["sampling", "data"])
+def test_the_fit_is_unbiased_and_its_uncertainty_is_its_spread(tmp_path, uncertainty):
+    def repeat(seed):
+        noise = (uncertainty or 0) * np.random.default_rng(seed).standard_normal(len(ROWS))
+        return fit(observed(tmp_path, ROWS, uncertainty, noise), {"particles": 20_000, "seed": seed})
+
+    fits = [repeat(seed) for seed in range(60)]
+    assert all(result.converged and not result.undetermined for result in fits)
+    assert_mean_is([result.values for result in fits], TRUTH)
+    stated = np.mean(
+        [result.sampling_uncertainty**2 + bool(uncertainty) * result.data_uncertainty**2 for result in fits], axis=0
+    )
+    ratio = np.var([result.values for result in fits], axis=0, ddof=1) / stated
+    assert np.all((stats.f.ppf(FALSE_ALARM, 59, 420) < ratio) & (ratio < stats.f.isf(FALSE_ALARM, 59, 420)))
+
+
+def test_a_long_file_is_fitted_by_differences(tmp_path):
+    result = fit(
+        observed(tmp_path, [(name, k / 10) for name in named_moments() for k in (2, 4, 6)]), {"particles": 10**5}
+    )
+    assert np.all(np.abs(result.values - TRUTH) < stats.t.isf(FALSE_ALARM, 7) * result.sampling_uncertainty)
+
+
+def test_the_command_shows_progress_and_saves_history_and_plot(tmp_path, command):
+    outputs = "--history", tmp_path / "new" / "fit.nc", "--plot", tmp_path / "fit.png"
+    result, progress = command(
+        "fit", observed(tmp_path), "--json", "--particles", "1e5", "--dt", "0.1", "--seed", 3, *outputs
+    )
+    history = xr.load_dataset(outputs[1])
+    assert result["temperature"] == history.value.values.tolist()
+    assert progress.count("trial") == history.sizes["trial"] > 1
+    assert outputs[3].read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("rows", "undetermined"),
+    [
+        ([("T_x", 0.5), ("T_x", 1), ("T_x", 2)], ["T_y", "T_z"]),
+        ([("T_x", 1)], ["T_x", "T_y", "T_z"]),
+        ([("T_x", 0), ("T_y", 0)], ["T_z"]),
+        ([("T_x", 30), ("T_y", 30), ("T_z", 30)], ["T_x", "T_y", "T_z"]),
+    ],
+)
+def test_it_says_what_the_data_cannot_determine(tmp_path, rows, undetermined):
+    result = fit(observed(tmp_path, rows, 0.01), {"particles": 20_000})
+    assert result.undetermined == undetermined
+    assert any(", ".join(undetermined) in warning for warning in result.warnings)
+
+
+def test_it_says_when_it_did_not_converge(tmp_path, command):
+    result, printed = command("fit", observed(tmp_path), "--json", "--particles", "1e4", "--iterations", 1, status=1)
+    assert not result["converged"]
+    assert "did not converge" in printed
+
+
+def test_it_says_when_the_model_does_not_fit(tmp_path):
+    assert not fit(observed(tmp_path, uncertainty=0.01), {"particles": 10**5}).warnings
+    result = fit(observed(tmp_path, uncertainty=0.01, noise=[0.3, 0, 0, 0, 0]), {"particles": 10**5})
+    assert "may not describe" in result.warnings[0]
+
+
+def test_a_parameter_can_be_fixed_or_bounded(tmp_path, command):
+    options = "--temperature", 1, 0.4, 1, "--free", "T_x", "T_z", "--bounds", "T_x", 0.5, 1.5
+    result, printed = command("fit", observed(tmp_path), "--json", "--particles", "1e4", *options)
+    assert result["temperature"][:2] == pytest.approx([1.5, 0.4])
+    assert "T_x ended at a bound" in printed
+
+
+def test_argons_diameter_is_recovered_from_sparta(command):
+    result, _ = command("fit", *ARGON, "--diameter", "3e-10", "--free", "diameter", "--particles", "2e5", "--json")
+    assert result["diameter"] == pytest.approx(4.11e-10, rel=0.01)
+    assert not result["undetermined"]
+
+
+def test_relaxation_cannot_separate_the_diameter_from_the_scattering(command):
+    result, printed = command(
+        "fit", *ARGON, "--free", "diameter", "alpha", "--alpha", 3, "--particles", "5e4", "--json"
+    )
+    assert result["undetermined"] == ["diameter", "alpha"]
+    assert "cannot separate diameter, alpha" in printed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--dt", "0.2"], "line 2: the time 0.5 lies between two steps of dt = 0.2; dt = 0.1 fits"),
+        (["--free", "diameter"], "no parameter 'diameter'"),
+        (["--bounds", "T_x", 2, 1], "lower bound of T_x"),
+        (["--particles", 1], "particles must be at least 2"),
+        (["--gas", "argon"], "needs a number_density"),
+        (["--omega", 1], "belongs to a real gas"),
+        (["--plot", "fit.docx"], "must end in"),
+        (["--history", "data.csv"], "different files"),
+    ],
+)
+def test_a_bad_option_is_refused_in_one_line(tmp_path, monkeypatch, command, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    _, printed = command("fit", observed(tmp_path), *arguments, status=2)
+    assert message in printed
+    assert printed.count("\n") == 1
+
+
+def test_the_gradient_command_gives_the_exact_value_within_its_error(command):
+    result, _ = command("gradient", "--objective", "m4_y", "--particles", "5e4", "--runs", 20, "--json")
+    found, error = (np.array(result[key]["temperature"]) for key in ("gradient", "gradient_standard_error"))
+    assert np.all(np.abs(found - EXACT_GRADIENTS[4]) < stats.t.isf(FALSE_ALARM, 19) * error)
+    assert error.max() < 0.02

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from helpers import ARGON, M4_X, START, T_X, WAVE
+from scipy.optimize import minimize
+
+import adjoint_dsmc as ad
+from adjoint_dsmc.optimise.minimisers import quasi_newton, steepest_descent
+
+SIZES = {"particles": 5000, "dt": 0.1, "t_final": 1, "seed": 0}
+TERMS = [(T_X, 0.5), (M4_X, 1), (WAVE, 0.2)]
+
+
+def observed_from(temperature):
+    run = ad.simulate(ad.Gaussian(temperature), **SIZES)
+    return ad.LeastSquares(TERMS, [ad.value(run, ad.Objective([term], lambda m: m[0], np.ones_like)) for term in TERMS])
+
+
+def test_scipy_recovers_the_free_temperatures():
+    problem = ad.Problem(START, observed_from((1.3, 0.2, 1)), **SIZES, fixed={"temperature": [False, False, True]})
+    result = minimize(problem, problem.x0, jac=True, bounds=problem.bounds, options={"ftol": 1e-16, "gtol": 1e-10})
+    np.testing.assert_allclose(problem.parameters(result.x)["temperature"], (1.3, 0.2, 1), atol=1e-5)
+    assert problem.forward_solves == result.nfev
+
+
+def test_bounds_hold_and_temperatures_stay_positive():
+    problem = ad.Problem(START, T_X, **SIZES, bounds={"temperature": ([0.3, -np.inf, -5], None)})
+    found = minimize(problem, problem.x0, jac=True, bounds=problem.bounds, options={"gtol": 1e-9, "ftol": 0}).x
+    assert found[0] == 0.3
+    assert np.all((found[1:] > 0) & (found[1:] < 1e-5))
+
+
+def test_si_parameters_are_scaled_to_one():
+    options = {"particles": 2000, "dt": 1e-7, "t_final": 1e-6, "seed": 0, "gas": ARGON}
+    start = ad.Gaussian((150, 600, 300))
+    problem = ad.Problem(start, T_X, **options, wrt=["diameter"])
+    expected = ad.gradient(ad.simulate(start, **options), T_X, wrt=["diameter"])["diameter"] * ARGON.diameter
+    assert problem.x0 == [1]
+    assert problem(problem.x0)[1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"fixed": {"temperature": True}}, "nothing to optimise"),
+        ({"fixed": {"temperature": [0, 1, 0]}}, "booleans"),
+        ({"fixed": {"omega": True}}, "not among"),
+        ({"bounds": {"temperature": (2, 3)}}, "outside its bounds"),
+    ],
+)
+def test_a_bad_problem_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        ad.Problem(START, T_X, **SIZES, **options)
+
+
+def test_both_minimisers_find_a_known_minimum_through_positive_points():
+    def valley(x):
+        assert np.all(x > 0)
+        return np.sum([30, 5] * (x - [0.01, 2]) ** 2), 2 * np.array([30, 5]) * (x - [0.01, 2])
+
+    for history in (steepest_descent(valley, np.ones(2), 300), quasi_newton(valley, np.ones(2), [(1e-6, np.inf)] * 2)):
+        np.testing.assert_allclose(history[-1].x, [0.01, 2], atol=1e-6)
+        assert np.all(np.diff([iterate.value for iterate in history]) < 0)
