@@ -28,8 +28,8 @@ grid:
   enabled: true
   particles: 1e7
   published_points: 24
+  improved_particles: 4e6
   improved_points: 30
-  ablation_particles: 4e6
   ablation_points: 20
 
 fields: {enabled: true, particles: 4e6, points: 24}
@@ -66,4 +66,4 @@ fits:
     number_density: 1e21
     temperature: [150, 600, 300]
     free: [diameter]
-    particles: 1e6
+    particles: 5e5

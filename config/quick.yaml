@@ -3,9 +3,9 @@ study: quick
 
 moments: {particles: 1e5, runs: 40, batch: 40}
 finite_difference: {particles: 1e5, common_particles: 1e5, runs: 12, batch: 12}
-adjoint: {particles: 2e5, runs: 16, batch: 8}
+adjoint: {particles: 5e5, runs: 16, batch: 8}
 dsmc_type: {particles: 1e5, runs: 12, batch: 12, delaunay: {particles: 600, runs: 4, batch: 4}}
-grid: {particles: 5e5, published_points: 16, improved_points: 16, ablation_particles: 5e5, ablation_points: 12}
+grid: {particles: 5e5, published_points: 16, improved_points: 16, improved_particles: 5e5, ablation_points: 12}
 fields: {particles: 5e5, points: 18}
 
 cost:
@@ -17,8 +17,8 @@ cost:
   delaunay_runs: 4
   grid_points: [10, 12, 15]
 
-time_step: {particles: 2e5, runs: 8, batch: 8}
-optimisation: {particles: 5e4, runs: 5, batch: 5}
+time_step: {particles: 1e5, runs: 8, batch: 8}
+optimisation: {particles: 4e4, runs: 5, batch: 5}
 many_unknowns: {particles: 1.2e4, data_particles: 1e5, iterations: 25}
 real_gas: {particles: 4e4, runs: 10, batch: 10, collisions: [0.5, 2, 5]}
 

@@ -103,7 +103,7 @@ class Grid(Stage):
     particles: Particles
     published_points: Points
     improved_points: Points
-    ablation_particles: Particles
+    improved_particles: Particles
     ablation_points: Points
 
 

@@ -166,13 +166,13 @@ def grid(scheduler: Scheduler) -> Inputs:
         ]
 
     size, six = scheduler.config.grid, [f"{name}_{axis}" for name in ("T", "m4") for axis in "xyz"]
-    main, small = _single(scheduler, "grid", size.particles), _single(scheduler, "grid", size.ablation_particles)
+    main, small = _single(scheduler, "grid", size.particles), _single(scheduler, "grid", size.improved_particles)
     variants = {"published": [], "improved": list(REMEDIES), "published, constant outside": ["constant_outside"]}
     variants |= {f"improved without {name}": [other for other in REMEDIES if other != name] for name in REMEDIES}
-    noise = _single(scheduler, "grid_noise", min(size.particles // 2 + 1, 10**6) // 2 * 2 + 2, 6)
+    noise = _single(scheduler, "grid_noise", min(size.improved_particles, 10**6), 6)
     return {
         "published": job("published", main, size.published_points, {"published": []}, six),
-        "improved": job("improved", main, size.improved_points, {"improved": list(REMEDIES)}, six),
+        "improved": job("improved", small, size.improved_points, {"improved": list(REMEDIES)}, six),
         "ablation": job("ablation", small, size.ablation_points, variants, ["T_z", "m4_y"]),
         "noise": job("noise", noise, 10, {"published": []}, six),
     }

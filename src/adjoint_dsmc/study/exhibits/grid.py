@@ -19,7 +19,7 @@ def table6(summary: xr.Dataset) -> pd.DataFrame:
 def grid_ablation(summary: xr.Dataset) -> pd.DataFrame:
     worst, stage = abs(summary.ablation_error).max("parameter"), summary.settings["stage"]
     columns = {f"error_{row}": worst.sel(row=row, drop=True) for row in worst.row.values}
-    return tabulated(["variant"], particles=stage["ablation_particles"], points=stage["ablation_points"], **columns)
+    return tabulated(["variant"], particles=stage["improved_particles"], points=stage["ablation_points"], **columns)
 
 
 def present(task: Task) -> None:

@@ -43,11 +43,12 @@ def dsmc_type(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
 def grid(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     """Each scheme is solved on one run. Its sampling error is the spread of smaller runs on a coarse grid, rescaled."""
     stage, noise, ablation = settings["stage"], inputs.one("noise"), inputs.one("ablation")
-    error = noise.gradient.values[:, 0].std(axis=0, ddof=1) * np.sqrt(noise.settings["particles"] / stage["particles"])
-    methods = {
-        method: (Estimate(inputs.one(scheme).gradient.values[0, 0], error), stage["particles"], noise.sizes["run"])
-        for method, scheme in (("grid", "published"), ("grid_improved", "improved"))
-    }
+    spread = noise.gradient.values[:, 0].std(axis=0, ddof=1) * np.sqrt(noise.settings["particles"])
+    methods = {}
+    for method, solved in (("grid", inputs.one("published")), ("grid_improved", inputs.one("improved"))):
+        particles = solved.settings["particles"]
+        estimate = Estimate(solved.gradient.values[0, 0], spread / np.sqrt(particles))
+        methods[method] = estimate, particles, noise.sizes["run"]
     rows = list(ablation.objective.values)
     exact = exact_gradients(settings)[[OBJECTIVES.index(row) for row in rows]]
     fewest = [fewest_points(settings["temperature"], SCHEMES[scheme]) for scheme in ("published", "improved")]

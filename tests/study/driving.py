@@ -1,0 +1,49 @@
+"""Runs the workflow as a user does."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from helpers import ROOT
+
+from adjoint_dsmc.study.catalogue import TITLES
+
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+ONLY_ADJOINT = {stage: {"enabled": False} for stage in TITLES if stage != "adjoint"} | {"fits": []}
+TIMED = re.compile(r"seconds|memory|^slope")
+
+
+def run(command, folder, *, succeeds=True):
+    """Return all that a command printed."""
+    environment = {name: value for name, value in os.environ.items() if name != "SNAKEMAKE_PROFILE"}
+    result = subprocess.run(
+        list(map(str, command)),
+        cwd=folder,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert (result.returncode == 0) == succeeds, result.stdout[-6000:]
+    return result.stdout
+
+
+def planned(command, folder):
+    """Return the number of jobs of each rule that a dry run would start."""
+    counts = re.findall(r"^(\w+) +(\d+)$", run([*command, "--dry-run"], folder), re.MULTILINE)
+    return {rule: int(count) for rule, count in counts if rule not in ("all", "total")}
+
+
+def assert_same_numbers(first, second):
+    """Compare every netCDF file of two studies bit for bit, apart from measured times and memory."""
+    names = [sorted(path.relative_to(folder) for path in Path(folder).rglob("*.nc")) for folder in (first, second)]
+    assert names[0] == names[1] != []
+    for name in names[0]:
+        ours, theirs = xr.load_dataset(first / name), xr.load_dataset(second / name)
+        for variable in ours.variables:
+            if not TIMED.search(variable):
+                np.testing.assert_array_equal(ours[variable], theirs[variable], f"{variable} in {name}")

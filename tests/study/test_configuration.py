@@ -1,0 +1,112 @@
+import re
+
+import pytest
+import yaml
+from helpers import ROOT
+
+from adjoint_dsmc.study.config import Config, Section
+from adjoint_dsmc.study.loading import load_config, merged, read_settings
+from adjoint_dsmc.study.plan import Plan
+
+
+def jobs(plan):
+    return [job for of_rule in plan.jobs.values() for job in of_rule.values()]
+
+
+@pytest.mark.parametrize("text", ["1e6", "1.0e6", "1_000_000", "1000000", "1000000.0", "'1e6'", "1E+6"])
+def test_a_count_may_be_typed_in_any_way(text):
+    assert load_config(yaml.safe_load(f"adjoint: {{particles: {text}}}")).adjoint.particles == 10**6
+
+
+def test_the_strings_that_the_command_line_gives_are_understood():
+    config = load_config({"temperature": ["2", "1e-1", "1"], "dt": "1e-3", "grid": {"enabled": "false"}, "study": 2024})
+    assert (config.temperature, config.dt, config.grid.enabled, config.study) == ([2, 0.1, 1], 0.001, False, "2024")
+    assert not {"grid", "grid_summary"} & set(Plan(config).jobs)
+
+
+def test_a_large_seed_keeps_its_last_digit():
+    assert load_config({"seed": str(2**62 + 1)}).seed == 2**62 + 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_encodings_and_line_ends_change_nothing(tmp_path, encoding):
+    (tmp_path / "mine.yaml").write_bytes("study: été\r\nadjoint:\r\n  runs: 3\r\n".encode(encoding))
+    assert read_settings(tmp_path / "mine.yaml") == {"study": "été", "adjoint": {"runs": 3}}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("a: 1\n\tb: 2", "line 2"), ("- 1", "keys with values"), ("dt: 1\ndt: 2", "line 2.*'dt' is given twice")],
+)
+def test_a_broken_file_is_refused_with_its_name(tmp_path, text, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(ValueError, match=f"mine.yaml.*{message}"):
+        read_settings(tmp_path / "mine.yaml")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"adjoint": {"partcles": 1}}, "adjoint: there is no key 'partcles'; did you mean 'particles'"),
+        ({"adjoint": False}, "adjoint: must be a section with keys such as enabled"),
+        ({"adjoint": {"particles": 1}}, "adjoint.particles: .* 2"),
+        ({"adjoint": {"particles": 10.5}}, "adjoint.particles: .*integer"),
+        ({"adjoint": {"runs": 1}}, "adjoint.runs"),
+        ({"adjoint": {"batch": 100}}, "resources.tape_disk_mb: .* adjoint.batch"),
+        ({"adjoint": {"particles": 1001}, "dt": 1}, "adjoint.particles: .* even"),
+        ({"dt": "fast"}, "dt: must be a number"),
+        ({"dt": True}, "dt: must be a number"),
+        ({"dt": float("nan")}, "dt: "),
+        ({"dt": 0.3}, "t_final = 2 .* nearest valid times are 1.8 and 2.1"),
+        ({"collision_rate": 20}, "dt: .* largest allowed step is 0.05"),
+        ({"temperature": [1, 1]}, "temperature: must be one number or three"),
+        ({"temperature": [1, 0, 1]}, "temperature.1: .* greater than 0"),
+        ({"seed": -1}, "seed: "),
+        *(({"study": name}, "study: ") for name in ("../x", "a/b", "a\\b", "..", "", "{x}", "<b>", "published")),
+        ({"fits": [{"name": "a", "file": "nowhere.csv"}]}, "fits.0.file: there is no file nowhere.csv"),
+        ({"fits": [{"name": "a", "file": "config/config.yaml"}]}, "fits.0: .* no header"),
+        ({"fits": [{"name": "a", "file": "config/observations/moments.csv", "dt": 0.3}]}, "fits.0: .* dt = 0.25 fits"),
+        (
+            {"fits": [{"name": "a", "file": "config/observations/argon.csv", "gas": "argon"}]},
+            "fits.0: .* number_density",
+        ),
+        ({"fits": [{"name": "a", "file": "config/observations/moments.csv", "free": ["Tx"]}]}, "fits.0: .* 'T_x'"),
+    ],
+)
+def test_a_bad_setting_is_refused_with_its_key(changes, message):
+    with pytest.raises(ValueError, match=message):
+        Plan(load_config(changes)).check_fits()
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.stem)
+def test_each_preset_plans_within_its_memory(path):
+    plan = Plan(load_config(read_settings(path)))
+    assert max(job.request("mem_mb") for job in jobs(plan)) <= plan.config.resources.job_memory_mb
+
+
+def test_no_two_runs_share_a_seed_by_accident():
+    plan = Plan(load_config({}))
+    ensembles = [
+        job for job in jobs(plan) if job.rule in ("moments", "perturbed", "adjoint", "dsmc_type", "optimisation")
+    ]
+    seeds = [seed for job in ensembles for seed in job.settings["seeds"]]
+    assert len(set(seeds)) == len(seeds)
+
+
+def test_ten_times_the_seeds_keeps_every_job_and_adds_at_most_nine_times_as_many():
+    settings = read_settings(ROOT / "config" / "paper.yaml")
+    few = Plan(load_config(settings))
+    more = {name: {"runs": 10 * section.runs} for name, section in few.config if hasattr(section, "runs")}
+    many = Plan(load_config(merged(settings, more)))
+    assert len(jobs(many)) <= 10 * len(jobs(few))
+    assert all(many.jobs[job.rule][job.label] == job for job in jobs(few) if job not in few.conclusions)
+
+
+def test_every_key_is_documented():
+    def keys(model):
+        return set(model.model_fields).union(*map(keys, model.__subclasses__()))
+
+    assert set(Config.model_fields) <= keys(Section)
+    assert keys(Section) <= set(
+        re.findall(r"\w+", " ".join(re.findall("`(.+?)`", (ROOT / "config" / "README.md").read_text())))
+    )
