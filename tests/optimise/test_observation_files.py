@@ -80,6 +80,10 @@ def test_a_doubtful_file_is_refused_with_its_line_and_cause(read, content, messa
         read(content)
 
 
+def test_semicolons_imply_a_decimal_comma(read):
+    assert read("observable;time;value\nm4_x;2;1,569") == [("m4_x", 2, 1.569, None)]
+
+
 @given(st.lists(st.floats(1e-30, 1e30), min_size=1, max_size=5), st.sampled_from([(",", "."), (";", ","), ("\t", ",")]))
 def test_numbers_survive_any_dialect(read, values, dialect):
     delimiter, mark = dialect

@@ -124,7 +124,7 @@ def _table(lines: list[str]) -> tuple[str, list[Row]]:
 
 
 def _decimal_marks(rows: list[Row], delimiter: str) -> set[str]:
-    """Return the marks that are certainly decimal in this file. By itself, 1,234 could be a thousand and more."""
+    """Return the marks that are decimal in this file. Where no number shows it, semicolons imply a comma."""
     cells = [cells[column] for _, cells in rows for column in COLUMNS[1:]]
     marks = {
         mark
@@ -132,7 +132,7 @@ def _decimal_marks(rows: list[Row], delimiter: str) -> set[str]:
         for mark in ".,"
         if cell.count(mark) == 1 and not ("." in cell and "," in cell) and not _GROUPED.fullmatch(cell)
     }
-    return marks or (set() if delimiter == ";" else {"."})
+    return marks or {"," if delimiter == ";" else "."}
 
 
 def _number(line: int, column: str, cell: str, marks: set[str]) -> float:
@@ -152,6 +152,8 @@ def _number(line: int, column: str, cell: str, marks: set[str]) -> float:
 
 
 def _observation(line: int, cells: dict[str, str], marks: set[str]) -> Observation:
+    if not cells["observable"]:
+        raise InputError(f"line {line}: the observable is missing")
     known = {name.lower().replace("_", ""): name for name in OBSERVABLES}
     if (name := known.get(re.sub(r"[\s_]", "", cells["observable"].lower()))) is None:
         given = cells["observable"][:40]

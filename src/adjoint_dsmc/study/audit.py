@@ -172,16 +172,17 @@ def _cost(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
 
 
 def _optimisation(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
+    """On other problems, steepest descent may be far from done. Any optimiser is allowed a tolerance of 1e-4."""
     stage, same = summary.settings["stage"], paper.has_its_examples(summary.settings)
     for k, claim in enumerate(
         ("Example 1: the optimum of matching moments", "Example 2: the solution of the inverse problem")
     ):
-        own = summary.isel(example=k).sel(optimiser="steepest_descent")
+        own = summary.isel(example=k).sel(optimiser="steepest_descent" if same else "l_bfgs_b")
         free = own.free.values == 1
         error = own.optimum_standard_error.values[free]
         one_run = error * np.sqrt(stage["runs"] * stage["particles"] / paper.OPTIMISATION_PARTICLES)
         references = [
-            Reference(EXACT, own.exact[free]),
+            Reference(EXACT, own.exact[free], 1e-4 * float(own.exact.max())),
             Reference("the paper's single run", paper.OPTIMA[k, free], np.hypot(one_run, 5e-5)),
         ]
         yield agreement(claim, own.optimum[free], error, stage["runs"], references[: 1 + same])

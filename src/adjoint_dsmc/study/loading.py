@@ -33,7 +33,7 @@ class _Loader(yaml.SafeLoader):
 
 def read_settings(path: PathLike) -> dict[str, Any]:
     try:
-        settings = yaml.load(read_text(path, MOST_BYTES), _Loader)
+        settings = yaml.load(read_text(path, MOST_BYTES).replace("\xa0", " "), _Loader)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else path

@@ -1,0 +1,87 @@
+"""The docs' examples run, stored files open, and the layers keep their order."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import DATA, M4_X, ROOT
+
+import adjoint_dsmc as ad
+
+LAYERS = ["support", "kernels", "physics", "run", "gradients", "optimise", "study", "commands"]
+PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run_page(name, languages=("python",)):
+    names = {}
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", (ROOT / name).read_text(), re.DOTALL):
+        if language == "python":
+            exec(code, names)
+        elif language in languages:
+            path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+            subprocess.run(["sh", "-ec", code], env=os.environ | {"PATH": path}, check=True)
+    return names
+
+
+def test_the_tutorial_recovers_its_temperatures(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fit = run_page("docs/tutorial.md", ["sh"])["fit"]
+    assert np.all(abs(fit.value - [0.6, 1.4, 0.9]) < 3 * np.hypot(fit.data_uncertainty, fit.sampling_uncertainty))
+    assert (tmp_path / "fit.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [
+        ("README.md", "run"),
+        ("docs/api.md", "result"),
+        ("docs/extending.md", "differences"),
+        ("docs/artifacts.md", "adjoint"),
+    ],
+)
+def test_a_pages_code_runs(page, made, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert made in run_page(page)
+
+
+def test_every_public_name_is_documented():
+    page = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in ad.__all__ if not (getattr(ad, name) and f"`{name}" in page)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_imports_run_one_way():
+    package = ROOT / "src" / "adjoint_dsmc"
+    for rank, layer in enumerate(LAYERS):
+        for path in (package / layer).rglob("*.py"):
+            depth = len(path.relative_to(package).parts)
+            imports = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
+            assert {node.module.split(".")[0] for node in imports if node.level == depth} <= set(LAYERS[:rank]), path
+
+
+def test_the_library_loads_no_plotting_and_no_workflow():
+    code = "import sys, adjoint_dsmc as ad; ad.simulate; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"snakemake", "matplotlib", "xarray", "netCDF4"} & set(loaded)
+
+
+@pytest.mark.parametrize("name", ["maxwell", "argon"])
+def test_a_tape_of_format_1_gives_the_collisions_and_gradient_that_it_gave(name):
+    path = DATA / "format-1" / f"tape-{name}.nc"
+    run, stored = ad.open_run(path), xr.load_dataset(path)
+    i, j, sigma, _ = map(np.concatenate, zip(*map(run.collisions, range(run.steps)), strict=True))
+    np.testing.assert_array_equal([i, j], [stored.i, stored.j])
+    np.testing.assert_allclose(sigma, stored.sigma, atol=1e-6)
+    expected = np.loadtxt(path.with_suffix(".txt"))
+    np.testing.assert_allclose(ad.gradient(run, M4_X)["temperature"], expected, rtol=1e-5)
