@@ -6,6 +6,7 @@ from helpers import ARGON, EXACT_GRADIENTS, EXACT_VALUES, SIX, START, T_X, WAVE,
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.physics import recursion
+from adjoint_dsmc.physics.monomials import monomials
 
 TIMES = {"dt": 0.1, "t_final": 2}
 LOPSIDED = ad.Polynomial({(3, 0, 0): 1, (1, 2, 2): -0.5, (0, 1, 1): 2, (2, 0, 4): 0.1})
@@ -22,7 +23,7 @@ def test_a_maxwellian_stays_put_at_high_degree():
 
 
 def test_the_bkw_moments_are_approached_at_first_order():
-    powers = recursion.monomials(6)
+    powers = monomials(6)
 
     def bkw(k):
         order = powers.sum(axis=1) // 2

@@ -114,6 +114,14 @@ def test_a_parameter_can_be_fixed_or_bounded(tmp_path, command):
     assert "T_x ended at a bound" in printed
 
 
+def test_data_that_no_temperature_reaches_end_at_zero_with_the_others_determined(tmp_path):
+    path = observed(tmp_path, [("m4_x", 2), ("m4_y", 2), ("m4_z", 2)], noise=[0, -1.6, 0])
+    result = fit(path, {"particles": 10**5})
+    assert (result.converged, result.undetermined) == (True, [])
+    assert 0 < result.values[1] < 1e-5
+    assert "T_y ended at a bound" in result.warnings[0]
+
+
 def test_argons_diameter_is_recovered_from_sparta(command):
     result, _ = command("fit", *ARGON, "--diameter", "3e-10", "--free", "diameter", "--particles", "2e5", "--json")
     assert result["diameter"] == pytest.approx(4.11e-10, rel=0.01)

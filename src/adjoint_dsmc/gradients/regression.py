@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..kernels import regression
+from ..physics.monomials import monomial_index, monomials
 from ..physics.objective import Sources
 from ..physics.observables import Polynomial
-from ..physics.recursion import monomial_index, monomials
 from ..run.steppers import mean_and_variance
 from ..support.checks import Array
 from ..support.threads import blocks, in_parallel

@@ -96,7 +96,7 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
     )
     seeds = [derived_seed(setup.seed, "fit", index) for index in range(1, runs)]
     repeats = np.array([result.fun, *(model.residuals(result.x, seed) for seed in seeds)])
-    jacobians = np.array([result.jac, *(model.jacobian(result.x, seed) for seed in seeds[: JACOBIANS - 1])])
+    jacobians = np.array([model.jacobian(model.warmed(result.x), seed) for seed in (setup.seed, *seeds)[:JACOBIANS]])
     settings = {
         "particles": setup.particles,
         "dt": setup.dt,
@@ -166,7 +166,7 @@ def _analysed(
         several = "separate" if len(named["vague"]) > 1 else "determine"
         warnings.append(
             f"The data cannot {several} {', '.join(named['vague'])}: other values fit as well. "
-            "Hold a parameter fixed, or observe more."
+            "Hold a parameter fixed, or observe more. If they only nearly fail to, more particles help."
         )
     if named["bound"]:
         warnings.append(f"{', '.join(named['bound'])} ended at a bound, where the uncertainty is only a rough guide.")

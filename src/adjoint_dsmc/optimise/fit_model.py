@@ -19,6 +19,7 @@ TEMPERATURES = ("T_x", "T_y", "T_z")
 MOST_SWEEPS = 12
 """A Jacobian takes one adjoint sweep for each observation. Beyond this many, differences cost less."""
 RELATIVE_STEP = 0.02
+COLDEST = 0.05
 
 
 def typical_temperature(observations: Sequence[Observation], gas: Gas) -> float:
@@ -85,6 +86,11 @@ class FitModel:
         singles = [Objective([(r, step * run.dt)], lambda m: m[0], np.ones_like) for r, step in distinct]
         rows = dict(zip(distinct, gradient(run, singles, wrt=self.free.names), strict=True))
         return np.array([self.free.pack(rows[term]) for term in self.terms]) * self.free.scale / self.unit[:, None]
+
+    def warmed(self, x: Array) -> Array:
+        """Lift very cold axes: the Jacobian's noise grows as 1/√T there, while its mean barely changes."""
+        coldest = COLDEST * typical_temperature(self.observations, self.setup.gas) / self.free.scale
+        return np.where(np.isin(self.names, TEMPERATURES), np.clip(x, coldest, self.free.upper), x)
 
     def _differences(self, x: Array, seed: int) -> Array:
         columns = []

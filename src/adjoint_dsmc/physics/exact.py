@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..kernels import regression
 from ..support.checks import Array, InputError, real, rounded_down, step_count
 from . import recursion
 from .gas import Gas, MaxwellGas
 from .gaussian import Gaussian
+from .monomials import Powers, monomial_index, monomial_sums, monomials
 from .objective import AnyObjective, Term, combine, linearise, terms_of
-from .observables import Polynomial, Powers
+from .observables import Polynomial
 from .samples import Samples
 from .start import Start
 
@@ -36,11 +36,11 @@ class ExactSolution:
         self.degree = max(_polynomial(term.observable).degree for term in self.terms)
         if self.degree > HIGHEST_DEGREE:
             raise InputError(f"the exact recursion goes up to degree {HIGHEST_DEGREE}, not {self.degree}")
-        self.powers = recursion.monomials(self.degree)
+        self.powers = monomials(self.degree)
         self.history = recursion.evolve(self._initial_moments(), self.degree, self.probability, steps)
 
     def means(self, terms: Sequence[Term]) -> Array:
-        index = recursion.monomial_index(self.degree)
+        index = monomial_index(self.degree)
         return np.array(
             [
                 sum(
@@ -65,9 +65,7 @@ class ExactSolution:
         for axis in range(3):  # ∂⟨v^p⟩/∂T = p(p − 1)/2 ⟨v^(p − 2)⟩, also at T = 0
             power = self.powers[:, axis]
             lowered = self.powers - 2 * np.outer(power >= 2, np.arange(3) == axis)
-            lower = recursion.gaussian_moments(self.degree, temperature)[
-                recursion.monomial_index(self.degree)[*lowered.T]
-            ]
+            lower = recursion.gaussian_moments(self.degree, temperature)[monomial_index(self.degree)[*lowered.T]]
             slopes[axis] = adjoint[0] @ (power * (power - 1) / 2 * lower)
         return {"temperature": slopes} | result
 
@@ -89,9 +87,7 @@ class ExactSolution:
             return recursion.gaussian_moments(self.degree, np.array(self.start.temperature))
         if not isinstance(self.start, Samples) or not self.start.particles:
             raise InputError("the exact recursion needs a Gaussian start, or Samples with at least one velocity")
-        sums, count = np.zeros(len(self.powers)), self.start.particles
-        regression.add_moments(self.start.velocities, np.zeros(3), 1.0, self.degree, np.empty((count, 0)), 0, sums)
-        return sums / count
+        return monomial_sums(self.start.velocities, self.degree) / self.start.particles
 
 
 def _polynomial(observable: object) -> Polynomial:

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from ..kernels import polynomials
 from ..support.checks import Array, InputError, finite_array, whole
 from ..support.threads import blocks, in_parallel
+from .monomials import Powers, monomial_index, monomial_sums
 
-Powers = tuple[int, int, int]
 HIGHEST_POWER = 64
+SHARED_DEGREE = 4
 
 
 class Observable:
@@ -100,8 +101,18 @@ def named_moments(variance_per_temperature: float = 1.0) -> dict[str, Polynomial
 
 
 def means(observables: Sequence[Observable], velocities: Array, threads: int = 1) -> Array:
+    """Many polynomials of low degree share one pass over all monomials, which costs as much as three of them."""
+    shared = {k: r for k, r in enumerate(observables) if isinstance(r, Polynomial) and r.degree <= SHARED_DEGREE}
+    shared = shared if len(shared) > 3 else {}
+    degree = max((r.degree for r in shared.values()), default=0)
+    places = {k: monomial_index(degree)[*r._powers.T] for k, r in shared.items()}
+
     def sums(rows: slice) -> list[float]:
-        return [observable.value(velocities[rows]).sum() for observable in observables]
+        every = monomial_sums(velocities[rows], degree) if shared else np.empty(0)
+        return [
+            every[places[k]] @ shared[k]._weights if k in shared else observable.value(velocities[rows]).sum()
+            for k, observable in enumerate(observables)
+        ]
 
     return np.sum(in_parallel(sums, blocks(len(velocities)), threads), axis=0) / len(velocities)
 

@@ -12,22 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..support.checks import Array
-from .observables import Powers
-
-
-@functools.cache
-def monomials(degree: int) -> Array:
-    """Return the powers of all monomials up to a degree, in lexicographic order."""
-    every = itertools.product(range(degree + 1), repeat=3)
-    return np.array([powers for powers in every if sum(powers) <= degree], np.int64)
-
-
-@functools.cache
-def monomial_index(degree: int) -> Array:
-    """Return the table from three powers to their row in `monomials`."""
-    index = np.full((degree + 1,) * 3, -1)
-    index[tuple(monomials(degree).T)] = np.arange(len(monomials(degree)))
-    return index
+from .monomials import Powers, monomial_index, monomials
 
 
 def _odd_factorial(n: int) -> int:
