@@ -112,3 +112,12 @@ def test_table_3_error_estimates_cover_the_exact_gradient(common):
 def test_a_gradient_that_cannot_be_had_is_refused(objective, options, message):
     with pytest.raises(ValueError, match=message):
         ad.gradient(simulate(), objective, **options)
+
+
+def test_a_collisions_jacobian_has_rank_four_so_it_has_no_inverse():
+    run = simulate(ad.Samples([[1, 2, 0.5], [-1, 0.3, 2]]), dt=1, t_final=1)
+    rows = [
+        ad.gradient(run, ad.Observable(lambda v, at=at: (v * at).sum(axis=1), lambda v, at=at: at))["velocities"]
+        for at in np.eye(6).reshape(6, 2, 3)
+    ]
+    assert np.linalg.matrix_rank(np.reshape(rows, (6, 6)), tol=1e-9) == 4

@@ -64,7 +64,7 @@ def test_other_physics_is_compared_with_the_exact_values_only(undisturbed):
     assert "paper" not in table.columns
     assert table.exact[0] == pytest.approx(1 / 3 + 2 / 3 * (1 - 1.5 * 0.05 / 2) ** 20)
     assert "study: R&amp;D 2</h1>" in page
-    assert "1 reproduced" in page
+    assert "reproduced: 1" in page
     assert "from the paper" not in page
 
 

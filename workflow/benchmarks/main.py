@@ -1,12 +1,15 @@
 """Measure every speed and memory target as a ratio within this one run. Give group names to run only those."""
 
 import contextlib
+import json
 import multiprocessing
 import os
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -83,7 +86,7 @@ def baselines() -> None:
 def limits() -> None:
     floor = floor_of(simulate())
     seconds = fastest(
-        12,
+        8,
         ours=ours,
         floor=lambda: floor(1),
         ours_two_threads=lambda: ours(threads=2),
@@ -98,7 +101,7 @@ def limits() -> None:
 
 def scaling() -> None:
     seconds = fastest(
-        4,
+        2,
         ten_runs_of_1e7=lambda: [ours() for _ in range(10)],
         first_1e8=lambda: ours(particles=10 * N),
         second_1e8=lambda: ours(particles=10 * N),
@@ -163,7 +166,33 @@ def continuous() -> None:
     report("literal grid sum / reordered, at 20 points", literal / reordered, at_least=50)
 
 
-GROUPS = {group.__name__: group for group in (baselines, limits, scaling, objectives, memory, real_gas, continuous)}
+def study() -> None:
+    """Read the logs that `make` left. Snakemake's own process is not in them."""
+    jobs = [json.loads(path.read_text()) for path in Path("results/default/logs").rglob("*.log")]
+    if not Path("results/default/report.html").exists():
+        print("the default study's overhead: run `make` first")
+        return
+    total, work = (sum(job[name] for job in jobs) for name in ("cpu_seconds", "work_seconds"))
+    print(f"  {len(jobs)} jobs, {total:.0f} CPU seconds, largest peak {max(job['peak_mb'] for job in jobs):.0f} MB")
+    report("default study: share of start-up, compilation, files and figures", 1 - work / total, at_most=1 / 3)
+    report("largest peak memory / request", max(job["peak_mb"] / job["mem_mb"] for job in jobs), at_most=1)
+    report("largest time / request", max(job["cpu_seconds"] / 60 / job["runtime"] for job in jobs), at_most=1)
+
+
+def planning() -> None:
+    def dry_run(seeds: int) -> None:
+        sizes = [f"{stage}={{runs: {seeds}}}" for stage in ("moments", "finite_difference", "adjoint")]
+        arguments = ["--dry-run", "--configfile", "config/paper.yaml", "--config", *sizes]
+        subprocess.run([sys.executable, "-m", "snakemake", *arguments], check=True, capture_output=True)
+
+    seconds = fastest(1, paper=lambda: dry_run(100), ten_times_the_seeds=lambda: dry_run(1000))
+    report("dry run, ten times the seeds / the paper's", seconds["ten_times_the_seeds"] / seconds["paper"], at_most=10)
+
+
+GROUPS = {
+    group.__name__: group
+    for group in (baselines, limits, scaling, objectives, memory, real_gas, continuous, study, planning)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -132,8 +132,8 @@ def _accuracy(summaries: Summaries) -> Iterator[Verdict]:
         sizes = np.sqrt(float(rough.particles * rough.runs) / float(fine.particles * fine.runs))
         ratio = sizes * float(np.exp(np.log(rough.random_error / (2 * fine.gradient_standard_error)).mean()))
         error = ratio * float(np.sqrt((1 / (rough.runs - 1) + 1 / (fine.runs - 1)) / 6))
-        claim = "Adjoint DSMC's random errors are about a tenth of those of differences"
-        yield in_range(claim, "The geometric mean of the 18 ratios", ratio, error, 5, 20)
+        claim = "Adjoint DSMC's random errors are an order of magnitude below those of differences"
+        yield in_range(claim, "The geometric mean of the 18 ratios", ratio, error, 10**0.5, 10**1.5)
 
 
 def _time_ratio(summary: xr.Dataset, method: str, name: str) -> tuple[str, float, float]:

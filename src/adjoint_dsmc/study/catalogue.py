@@ -27,7 +27,7 @@ TABLES = {
         "the first and last of them measure only noise.",
     },
     "adjoint": {
-        "table4": "Table 4. Adjoint DSMC gradients. The paper's error is halved to a standard error; scaled_error is "
+        "table4": "Table 4. Adjoint DSMC gradients. The paper's ± is halved to a standard error; the scaled error is "
         "ours at the paper's particles and runs.",
     },
     "dsmc_type": {

@@ -55,28 +55,29 @@ def _time_step(summary: xr.Dataset) -> Iterator[Finding]:
 
 def _differences(summary: xr.Dataset) -> Iterator[Finding]:
     fourth, sixth = (
-        float(summary.exponent.sel({"method": method})) for method in ("finite_difference", "sixth_moment")
+        f"{float(own.exponent):.2f} ± {float(own.exponent_standard_error):.2f}".replace("-", "−")
+        for own in (summary.sel({"method": method}) for method in ("finite_difference", "sixth_moment"))
     )
     yield (
         "Central differences have no truncation error on these objectives",
         "T_l is linear and m4_l quadratic in the initial temperatures, so Table 3's truncation estimates are noise, "
-        f"and there is no best step. The error's exponent in N is {fourth:.2f} for m4_x, and {sixth:.2f} for ⟨v_x⁶⟩, "
+        f"and there is no best step. The error's exponent in N is {fourth} for m4_x, and {sixth} for ⟨v_x⁶⟩, "
         "where the paper's −1/3 applies. With common random numbers, differences approach the adjoint's accuracy and "
-        "lose only on cost.",
+        "lose only on cost. Table 3's estimates for T_y⁰ and T_z⁰ are far below the noise of independent runs, which "
+        "suggests that those runs shared their random numbers.",
     )
 
 
 def _grid(summary: xr.Dataset) -> Iterator[Finding]:
-    error = abs(summary.ablation_error).max("parameter")
+    error = abs(summary.ablation_error).sel(row="m4_y").max("parameter")
     causes = error.sel(variant=[name for name in error.variant.values if "without" in name])
-    chief = {row: str(causes.sel(row=row).idxmax().item()).split()[-1].replace("_", " ") for row in error.row.values}
+    chief = str(causes.idxmax().item()).split()[-1].replace("_", " ")
     worst = abs(summary.gradient - summary.exact).max(["objective", "parameter"]).values
     yield (
         "Table 6's errors can be removed",
-        "Ten midpoints in cos θ give ⟨σ_z²⟩ = 0.330 for 1/3, which explains why the T_z row differs from the T_x row. "
-        f"At {summary.settings['stage']['ablation_points']} points, the remedy that matters most is for the "
-        f"{chief['T_z']} in the T_z row, and for the {chief['m4_y']} in the m4_y row. The worst of the 18 errors is "
-        f"{worst[0]:.2g} as published, at {int(summary.points[0])} points, and {worst[1]:.2g} with all remedies, at "
+        "Ten midpoints in cos θ give ⟨σ_z²⟩ = 0.330 for 1/3, which is why its T_z row differs from its T_y row. "
+        f"In the m4 rows, the largest cause is the {chief}. The worst of the 18 errors is {worst[0]:.2g} as "
+        f"published, at {int(summary.points[0])} points, and {worst[1]:.2g} with all remedies, at "
         f"{int(summary.points[1])}.",
     )
 
@@ -86,5 +87,5 @@ def _examples(summary: xr.Dataset) -> Iterator[Finding]:
     yield (
         "Example 1 ends in a local minimum",
         f"The exact objective is {float(own.exact_value):.7f} at T_y⁰ = {float(own.exact[1]):.6f}. Beyond a low ridge "
-        f"it falls to {float(own.landscape[0]):.7f} as T_y⁰ → 0. The gap is too small for the paper's runs to see.",
+        f"it falls to {float(own.landscape[0]):.7f} as T_y⁰ → 0. Descent from T_y⁰ = 1 does not cross that ridge.",
     )

@@ -21,9 +21,9 @@ from .findings import findings
 from .layout import count, formatted
 from .summaries.reading import load
 from .task import Task
-from .verdicts import RULES
+from .verdicts import DIFFERS, REPRODUCED, RULES, UNRESOLVED
 
-OPEN_ROWS = 20
+OPEN_ROWS = 40
 """Longer tables start folded."""
 
 
@@ -54,7 +54,10 @@ def write(task: Task) -> None:
     config, folder = task.settings["config"], Path(task.output).parent
     summaries = {stage: load(folder / f"{stage}.nc") for stage in task.settings["stages"]}
     verdicts, same = audit(summaries), paper.has_its_physics(config)
-    tally = ", ".join(f"{number} {outcome}" for outcome, number in Counter(v.outcome for v in verdicts).most_common())
+    counts = Counter(verdict.outcome for verdict in verdicts)
+    tally = "; ".join(
+        f"{outcome}: {counts[outcome]}" for outcome in (REPRODUCED, DIFFERS, UNRESOLVED) if counts[outcome]
+    )
     settings = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -81,7 +84,7 @@ def write(task: Task) -> None:
         if same
         else "This is not the paper's physics. Verdicts against the exact values"
     )
-    write_text(folder / "verdicts.txt", "\n".join([f"{heading}: {tally or 'none'}", *lines, ""]))
+    write_text(folder / "verdicts.txt", "\n".join([f"{heading} ({tally or 'none'})", *lines, ""]))
     write_text(folder / "config.yaml", settings)
     write_text(folder / "machine.txt", f"{describe_machine()}\nadjoint-dsmc {code_version()}\n")
     write_text(task.output, page)
