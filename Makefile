@@ -33,7 +33,7 @@ benchmark: $(READY)
 	$(BIN)/python workflow/benchmarks/main.py $(ARGS)
 
 published: $(READY)
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete publish --configfile config/published.yaml $(ARGS)
+	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete all publish --configfile config/published.yaml $(ARGS)
 
 # Needs uv. The pins hold for every supported Python and platform.
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

@@ -111,7 +111,7 @@ def test_the_slope_of_gamma_is_the_mean_of_the_adjoint_particles():
         ({"start": ad.Samples(np.eye(3))}, ad.DsmcType(), None, "no density"),
         ({"start": ad.Samples(np.eye(3))}, ad.Grid(), None, "no density"),
         ({}, ad.Grid(3000), None, "bytes"),
-        ({}, ad.Grid(6), None, "cannot resolve the start's coldest axis; use at least 15"),
+        ({}, ad.Grid(6), None, "cannot resolve the start's coldest axis; use at least 8"),
         ({"start": ad.Gaussian((1, 0, 1))}, ad.Grid(), None, "T_y = 0"),
         ({"gas": unit_gas(0.5, 1)}, ad.DsmcType(), None, "only Maxwell molecules"),
         ({}, ad.Grid(), ["collision_rate"], "only in the start's parameters"),

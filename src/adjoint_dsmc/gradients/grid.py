@@ -18,8 +18,8 @@ from .records import Records
 
 MOST_POINTS = 128
 """Time grows as the sixth power of the points: beyond this, one step takes hours."""
-COARSEST = 1.25
-"""The largest spacing, in standard deviations of the coldest axis, at which the grid still sees the start."""
+COARSEST_SUM, COARSEST_HISTOGRAM = 1.25, 2.5
+"""The largest spacings, in standard deviations of the coldest axis, at which these still see the start."""
 
 
 class Remedies(NamedTuple):
@@ -35,9 +35,11 @@ class Remedies(NamedTuple):
     """Reach 6 thermal speeds of the hottest axis, for 5 of the mean."""
     time_level: bool
     """Use f before the step, which gives the exact adjoint of the forward scheme, for f after it."""
+    quadrature: bool
+    """Integrate a spline through γ against the start, for a sum over nodes that may be too far apart to see it."""
 
 
-SCHEMES = {"improved": Remedies(True, True, True, True, True), "published": Remedies(False, False, False, False, False)}
+SCHEMES = {"improved": Remedies(*[True] * 6), "published": Remedies(*[False] * 6)}
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Grid(Method):
     scheme: str = "improved"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", whole("points", self.points, 4))
+        object.__setattr__(self, "points", whole("points", self.points, 6))
         if self.scheme not in SCHEMES:
             raise InputError(f"there is no scheme '{self.scheme}'; {suggestion(str(self.scheme), SCHEMES)}")
 
@@ -67,7 +69,8 @@ def half_width(temperature: Sequence[float], remedies: Remedies) -> float:
 
 
 def fewest_points(temperature: Sequence[float], remedies: Remedies) -> int:
-    return math.ceil(2 * half_width(temperature, remedies) / (COARSEST * math.sqrt(min(temperature)))) + 1
+    coarsest = COARSEST_HISTOGRAM if remedies.quadrature else COARSEST_SUM
+    return math.ceil(2 * half_width(temperature, remedies) / (coarsest * math.sqrt(min(temperature)))) + 1
 
 
 class GridSolver:
@@ -94,13 +97,22 @@ class GridSolver:
         return fields
 
     def gradient(self, field: Array) -> Gradient:
-        scale = self.run.gas.variance_per_temperature
-        probability = self.start.density(self.nodes, scale) * self.spacing**3
-        values = field.ravel()
-        if self.remedies.extent:  # a constant has no gradient, though its sum over a cut grid would
-            values = values - (values * probability).sum() / probability.sum()
-        weights = (values * probability)[:, None]
-        return {name: (weights * score).sum(axis=0) for name, score in self.start.score(self.nodes, scale).items()}
+        """Integrate the field against ∂f₀/∂T. The Gaussian is a product, so each axis has its own weights."""
+        (x, by_x), (y, by_y), (z, by_z) = map(self._weights, self.start.temperature)
+        factors = (by_x, y, z), (x, by_y, z), (x, y, by_z)
+        return {"temperature": np.array([np.einsum("ijk,i,j,k", field, *weights) for weights in factors])}
+
+    def _weights(self, temperature: float) -> tuple[Array, Array]:
+        """Return what each node of an axis weighs under a Gaussian, and the derivative of that in its temperature."""
+        deviation = math.sqrt(temperature * self.run.gas.variance_per_temperature)
+        z, basis = self.axis / deviation, np.eye(len(self.axis))
+        if self.remedies.quadrature:
+            from scipy.interpolate import make_interp_spline
+
+            z = np.linspace(-8, 8, 1001)
+            basis = make_interp_spline(self.axis, basis, k=5)(z * deviation)
+        probability = np.exp(-(z**2) / 2) * (z[1] - z[0]) / math.sqrt(2 * math.pi)
+        return probability @ basis, (probability * (z**2 - 1) / (2 * temperature)) @ basis
 
     def _source(self, source: Sources, step: int) -> Array:
         values = sum((weight * r.value(self.nodes) for weight, r in source.get(step, [])), np.zeros(len(self.nodes)))

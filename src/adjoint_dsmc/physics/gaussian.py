@@ -67,10 +67,6 @@ class Gaussian(Start):
         temperature = np.array(self.temperature)
         return {"temperature": (velocities**2 / (temperature * variance_per_temperature) - 1) / (2 * temperature)}
 
-    def density(self, velocities: Array, variance_per_temperature: float) -> Array:
-        variance = np.array(self.temperature) * variance_per_temperature
-        return np.exp(-0.5 * (velocities**2 / variance).sum(axis=1)) / np.sqrt(np.prod(2 * np.pi * variance))
-
     def _matched(self, draw: Draw, means: Array) -> tuple[Array, Array]:
         """Return the shift and factor that turn normal numbers with these ⟨z⟩ and ⟨z²⟩ into velocities."""
         variance = np.array(self.temperature) * draw.variance_per_temperature

@@ -11,7 +11,7 @@ from .scheduling import VECTOR, Scheduler, forward_seconds, run_bytes
 
 Inputs = dict[str, list[str]]
 
-REMEDIES = ("sphere_rule", "interpolation", "histogram", "extent", "time_level")
+REMEDIES = ("sphere_rule", "interpolation", "histogram", "extent", "time_level", "quadrature")
 DELAUNAY_BYTES = 3000
 
 
