@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..optimise.fit import Fit, fit
+from ..optimise.fit import fit
 from ..optimise.fit_output import TITLE, as_json, as_text, as_variables
+from ..optimise.fit_result import Fit
 from ..support import netcdf
 from ..support.checks import InputError
 

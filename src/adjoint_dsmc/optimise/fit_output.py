@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..support.netcdf import Variable
-from .fit import Fit
+from .fit_result import Fit
 
 JSON_VERSION = 1
 TITLE = "A fit to observed moments"

@@ -55,19 +55,12 @@ def _records(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int
     text = (
         "" if _clean(line).startswith("#") else line.strip() if delimiter == " " else line for line in lines[first:]
     )
-    reader, begins = (
-        csv.reader((f"{line}\n" for line in text), delimiter=delimiter, skipinitialspace=True, strict=False),
-        first + 1,
-    )
+    reader = csv.reader((f"{line}\n" for line in text), delimiter=delimiter, skipinitialspace=True, strict=False)
+    begins = first + 1
     try:
         for cells in reader:
             if any(cleaned := [_clean(cell) for cell in cells]):
-                if any(
-                    delimiter in later
-                    for cell in cells
-                    for later in cell.split("\n")[1:]
-                    if delimiter != " " and later.count(delimiter) > 1
-                ):
+                if delimiter != " " and any(cell.partition("\n")[2].count(delimiter) > 1 for cell in cells):
                     raise InputError(f"line {begins}: a quotation mark is not closed")
                 yield begins, cleaned
             begins = first + reader.line_num + 1
@@ -87,14 +80,13 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
                 for cell in next(csv.reader([line.lstrip("# ")[:4096]], delimiter=delimiter, skipinitialspace=True))
             ]
             missing = [name for name in REQUIRED if name not in names]
-            prose = delimiter == " " and not set(names) <= {*COLUMNS, ""}
-            if not missing and not prose and not (line.lstrip().startswith("#") and not set(names) <= {*COLUMNS, ""}):
+            # A title or a comment may well hold these words too.
+            if (delimiter == " " or line.lstrip().startswith("#")) and not set(names) <= {*COLUMNS, ""}:
+                continue
+            if not missing:
                 return index, delimiter, names
-            if len(missing) == 1 and not prose:
-                nearest = (
-                    nearest
-                    or f"line {index + 1}: the header has no column '{missing[0]}', only {[n for n in names if n]}"
-                )
+            if len(missing) == 1 and nearest is None:
+                nearest = f"line {index + 1}: the header has no column '{missing[0]}', only {[n for n in names if n]}"
     raise InputError(nearest or f"there is no header with the columns {', '.join(REQUIRED)}")
 
 
@@ -105,13 +97,13 @@ def _table(lines: list[str]) -> tuple[str, list[Row]]:
             raise InputError(f"line {index + 1}: there are two columns named '{name}'")
         if "uncertainty" not in names and re.match(r"unc|err|sigma|std|sd$|standard|σ|±", name):
             raise InputError(f"line {index + 1}: '{name}' would be ignored; rename it 'uncertainty', or remove it")
+    # Between commas, a cell beyond the last named column may be half of a number.
+    width = max(k for k, name in enumerate(names) if name or delimiter != ",") + 1
     rows: list[Row] = []
     for line, cells in _records(lines, index + 1, delimiter):
         if [cell.lower() for cell in cells if cell] == [name for name in names if name]:
             continue  # the header again, where files were joined
-        if any(cells[len(names) :]) or (
-            delimiter == "," and not names[-1] and any(cells[max(k for k, n in enumerate(names) if n) + 1 :])
-        ):
+        if any(cells[width:]):
             hint = ". With decimal commas, separate the columns by semicolons" if delimiter == "," else ""
             raise InputError(f"line {line}: there are more cells than the header has columns{hint}")
         named = dict(zip(names, cells, strict=False))

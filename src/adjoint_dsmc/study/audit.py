@@ -66,10 +66,8 @@ def _gradients(claim: str, summary: xr.Dataset, method: str, printed: paper.Prin
 
 
 def _differences(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
-    references, starts = (
-        [Reference(EXACT, summary.exact_moment)],
-        list(map(tuple, summary.start_temperature.values.tolist())),
-    )
+    references = [Reference(EXACT, summary.exact_moment)]
+    starts = list(map(tuple, summary.start_temperature.values.tolist()))
     if same and set(starts) <= set(paper.TABLE_2):
         error = np.hypot(paper.TABLE_1[10**8].error[3:] / 10, 5e-6)  # Table 2 has five decimals
         references.append(Reference("the paper", [paper.TABLE_2[start] for start in starts], error))

@@ -6,27 +6,11 @@ from typing import Any
 from ..support.checks import InputError
 from ..support.statistics import derived_seed
 from .config import Config
+from .estimates import VECTOR, forward_seconds, run_bytes
 from .job import BASE_MEMORY_MB, Job
 
-VECTOR = 24
 LONG_SECONDS = 120
 """Shorter jobs take one thread each: two jobs side by side do more than one job on two threads."""
-
-
-def collisions(settings: dict[str, Any]) -> float:
-    """Return the mean collisions of a particle."""
-    return settings.get("collision_rate", 1.1) * settings["t_final"]
-
-
-def forward_seconds(settings: dict[str, Any], particles: float | None = None) -> float:
-    per_collision = 3e-8 if "collision_rate" in settings else 8e-8
-    return 1e-3 + (particles or settings["particles"]) * (2e-8 + per_collision * collisions(settings))
-
-
-def run_bytes(settings: dict[str, Any], particles: float | None = None) -> float:
-    """Return the bytes of a run with its tape. A real gas's tape has slots too, and is briefly held twice."""
-    per_collision = 12 if "collision_rate" in settings else 30
-    return (particles or settings["particles"]) * (VECTOR + 1.01 * per_collision * collisions(settings)) + 1e5
 
 
 class Scheduler:
@@ -73,10 +57,8 @@ class Scheduler:
                     "or set resources.store_tapes to false"
                 )
             # The producer asks for what its reader does, so that the reader can always take its place at once.
-            tapes, writing = (
-                f"{self.folder}/tapes/{rule}-{label}",
-                len(settings["seeds"]) * 4 * forward_seconds(settings),
-            )
+            tapes = f"{self.folder}/tapes/{rule}-{label}"
+            writing = len(settings["seeds"]) * 4 * forward_seconds(settings)
             needs = memory, writing, tape_bytes, threads
             self._add(Job("forward", f"{rule}-{label}", "jobs.forward:write_tapes", settings, tapes, inputs, *needs))
             inputs = (*inputs, tapes)

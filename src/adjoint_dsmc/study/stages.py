@@ -1,18 +1,28 @@
 """The runs of each stage. A stage adds its jobs, and returns the files that its summary reads, in named groups."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 from ..support.checks import InputError
 from .config import Ensemble
+from .estimates import (
+    DELAUNAY_BYTES,
+    GRID_BYTES,
+    VECTOR,
+    delaunay_seconds,
+    forward_seconds,
+    grid_bytes,
+    grid_seconds,
+    run_bytes,
+)
 from .loading import project_folder
-from .scheduling import VECTOR, Scheduler, forward_seconds, run_bytes
+from .names import OBJECTIVES
+from .scheduling import Scheduler
 
 Inputs = dict[str, list[str]]
 
 REMEDIES = ("sphere_rule", "interpolation", "histogram", "extent", "time_level", "quadrature")
-DELAUNAY_BYTES = 3000
+DELAUNAY_BATCH = 4
 
 
 def schedule(scheduler: Scheduler) -> dict[str, Inputs]:
@@ -38,10 +48,6 @@ def schedule(scheduler: Scheduler) -> dict[str, Inputs]:
         if stage in inputs and other in inputs:
             inputs[stage][f"from_{other}"] = inputs[other][group]
     return inputs
-
-
-def _steps(scheduler: Scheduler) -> int:
-    return round(scheduler.config.t_final / scheduler.config.dt)
 
 
 def _single(scheduler: Scheduler, purpose: str, particles: int, runs: int = 1) -> dict[str, Any]:
@@ -119,15 +125,11 @@ def adjoint(scheduler: Scheduler) -> Inputs:
     return {"adjoint": [job(*batch) for batch in _batches(scheduler, "adjoint", scheduler.config.adjoint)]}
 
 
-def _delaunay_seconds(scheduler: Scheduler, particles: int) -> float:
-    return 1e-4 * particles * _steps(scheduler)
-
-
 def dsmc_type(scheduler: Scheduler) -> Inputs:
     def job(label: str, own: dict[str, Any], estimators: list[str]) -> str:
         meshed = own["particles"] * ("delaunay" in estimators)
         memory = run_bytes(own) + 80 * own["particles"] + DELAUNAY_BYTES * meshed
-        seconds = len(own["seeds"]) * (20 * forward_seconds(own) + _delaunay_seconds(scheduler, meshed))
+        seconds = len(own["seeds"]) * (20 * forward_seconds(own) + delaunay_seconds(own, meshed))
         label, own = f"{estimators[-1]}-{label}", own | {"estimators": estimators}
         return scheduler.add(
             "dsmc_type", label, "dsmc_type:differentiate", own, memory=memory, seconds=seconds, reads_tapes=True
@@ -142,49 +144,36 @@ def dsmc_type(scheduler: Scheduler) -> Inputs:
     }
 
 
-def _grid_seconds(scheduler: Scheduler, points: int) -> float:
-    return 0.25 * (points / 20) ** 5.5 * _steps(scheduler)
-
-
-def _grid_bytes(settings: dict[str, Any], points: int) -> float:
-    return run_bytes(settings) + VECTOR * settings["particles"] + 1000 * points**3
-
-
 def grid(scheduler: Scheduler) -> Inputs:
     def job(
         label: str, own: dict[str, Any], points: int, variants: dict[str, list[str]], objectives: list[str]
     ) -> list[str]:
         own = own | {"points": points, "variants": variants, "objectives": objectives}
-        seconds = (
-            len(own["seeds"])
-            * len(variants)
-            * (len(objectives) * _grid_seconds(scheduler, points) + 5 * forward_seconds(own))
-        )
-        label, memory = f"{label}-N{own['particles']}-points{points}", _grid_bytes(own, points)
+        each = len(objectives) * grid_seconds(own, points) + 5 * forward_seconds(own)
+        seconds = len(own["seeds"]) * len(variants) * each
+        label, memory = f"{label}-N{own['particles']}-points{points}", grid_bytes(own)
         return [
             scheduler.add("grid", label, "grid:differentiate", own, memory=memory, seconds=seconds, reads_tapes=True)
         ]
 
-    size, six = scheduler.config.grid, [f"{name}_{axis}" for name in ("T", "m4") for axis in "xyz"]
+    size = scheduler.config.grid
     main, small = _single(scheduler, "grid", size.particles), _single(scheduler, "grid", size.improved_particles)
     variants = {"published": [], "improved": list(REMEDIES), "published, constant outside": ["constant_outside"]}
     variants |= {f"improved without {name}": [other for other in REMEDIES if other != name] for name in REMEDIES}
     noise = _single(scheduler, "grid_noise", min(size.improved_particles, 10**6), 6)
     return {
-        "published": job("published", main, size.published_points, {"published": []}, six),
-        "improved": job("improved", small, size.improved_points, {"improved": list(REMEDIES)}, six),
+        "published": job("published", main, size.published_points, {"published": []}, OBJECTIVES),
+        "improved": job("improved", small, size.improved_points, {"improved": list(REMEDIES)}, OBJECTIVES),
         "ablation": job("ablation", small, size.ablation_points, variants, ["T_z", "m4_y"]),
-        "noise": job("noise", noise, 10, {"published": []}, six),
+        "noise": job("noise", noise, 10, {"published": []}, OBJECTIVES),
     }
 
 
 def fields(scheduler: Scheduler) -> Inputs:
     size = scheduler.config.fields
     own = _single(scheduler, "fields", size.particles) | {"points": size.points}
-    memory, seconds = (
-        _grid_bytes(own, size.points) + 32 * size.particles,
-        _grid_seconds(scheduler, size.points) + 10 * forward_seconds(own),
-    )
+    memory = grid_bytes(own) + 32 * size.particles
+    seconds = grid_seconds(own, size.points) + 10 * forward_seconds(own)
     label = f"N{size.particles}-points{size.points}"
     return {
         "fields": [
@@ -214,19 +203,12 @@ def cost(scheduler: Scheduler) -> Inputs:
         add(method, "sweep", size.particles, size.runs, size.batch, 0)
         if size.timed_particles and method in ("adjoint_dsmc", "dsmc_type"):
             add(method, "timed", size.timed_particles, 2, 2, 0)
-    sizes, batch = size.delaunay_particles, math.gcd(size.batch, size.delaunay_runs)
-    add(
-        "dsmc_type_delaunay",
-        "sweep",
-        sizes,
-        size.delaunay_runs,
-        batch,
-        _delaunay_seconds(scheduler, sum(sizes)),
-        DELAUNAY_BYTES * sizes[-1],
-    )
+    sizes = size.delaunay_particles
+    seconds = delaunay_seconds(scheduler.config.physics, sum(sizes))
+    add("dsmc_type_delaunay", "sweep", sizes, size.delaunay_runs, DELAUNAY_BATCH, seconds, DELAUNAY_BYTES * sizes[-1])
     for method in ("grid", "grid_improved"):
-        seconds = sum(_grid_seconds(scheduler, points) for points in size.grid_points)
-        add(method, "sweep", size.grid_points, 2, 2, seconds, 1000 * size.grid_points[-1] ** 3)
+        seconds = sum(grid_seconds(scheduler.config.physics, points) for points in size.grid_points)
+        add(method, "sweep", size.grid_points, 2, 2, seconds, GRID_BYTES * size.grid_points[-1] ** 3)
     return inputs
 
 
@@ -247,10 +229,8 @@ def optimisation(scheduler: Scheduler) -> Inputs:
     for example, changes in examples.items():
         for label, own in _batches(scheduler, example, size):
             own |= changes | {"example": example, "iterations": size.iterations}
-            memory, seconds = (
-                run_bytes(own) + VECTOR * size.particles,
-                6 * size.iterations * size.batch * forward_seconds(own),
-            )
+            memory = run_bytes(own) + VECTOR * size.particles
+            seconds = 6 * size.iterations * size.batch * forward_seconds(own)
             path = scheduler.add(
                 "optimisation", f"{example}-{label}", "optimisation:optimise", own, memory=memory, seconds=seconds
             )
@@ -261,10 +241,8 @@ def optimisation(scheduler: Scheduler) -> Inputs:
 def many_unknowns(scheduler: Scheduler) -> Inputs:
     size = scheduler.config.many_unknowns
     own = size.model_dump(exclude={"enabled"})
-    memory, seconds = (
-        200 * max(size.particles, size.data_particles),
-        1e-5 * (size.particles * size.iterations + size.data_particles),
-    )
+    memory = 200 * max(size.particles, size.data_particles)
+    seconds = 1e-5 * (size.particles * size.iterations + size.data_particles)
     return {
         "recovery": [
             scheduler.add("many_unknowns", "beams", "many_unknowns:recover", own, memory=memory, seconds=seconds)

@@ -57,10 +57,8 @@ def cost(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
         ]
         error = _rms(runs.estimate.values - exact)
         if purpose == "sweep":
-            slopes[method], exponents[method] = (
-                _slope(runs.seconds.values.mean(axis=0), error),
-                _slope(runs["size"].values, error),
-            )
+            slopes[method] = _slope(runs.seconds.values.mean(axis=0), error)
+            exponents[method] = _slope(runs["size"].values, error)
         else:  # too few runs for an error
             error = Estimate(*np.full((2, runs.sizes["size"]), np.nan))
         points += [point for point in _points(method, runs, error) if not _known(points, point)]

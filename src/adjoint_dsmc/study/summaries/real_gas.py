@@ -13,10 +13,8 @@ from .reading import Inputs, Variables, estimated
 
 def real_gas(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     times = [inputs.runs(group, settings["stage"]["runs"]) for group in inputs.groups]
-    gradients, axes = (
-        np.stack([runs.gradient.values for runs in times], axis=1),
-        "collisions estimator objective parameter",
-    )
+    gradients = np.stack([runs.gradient.values for runs in times], axis=1)
+    axes = "collisions estimator objective parameter"
     variables = {
         "collisions": Variable(
             "collisions", [runs.collisions.values.mean() for runs in times], "mean collisions of a particle"

@@ -1,0 +1,109 @@
+"""What repeated runs at a fit's optimum say: a last correction, the uncertainties, and what to warn of.
+
+The runs give the sampling error, a Gauss–Newton step to the optimum of their mean, and the noise of the Jacobian,
+against which its singular values are judged.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..support.checks import Array
+from .fit_model import FitModel
+from .observations import Observation
+
+SIGNAL_TO_NOISE = 4
+"""A direction counts as seen if the residuals change along it by this many times the Jacobian's own noise."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    settings: dict[str, Any]
+    parameters: dict[str, Array]
+    """Every parameter of the start and the gas, the fixed ones included."""
+    names: list[str]
+    values: Array
+    data_uncertainty: Array
+    """NaN where the data cannot tell, as for `sampling_uncertainty`."""
+    sampling_uncertainty: Array
+    undetermined: list[str]
+    converged: bool
+    warnings: list[str]
+    observations: list[Observation]
+    predicted: Array
+    history: Array
+    """For each trial, the misfit and then the free parameters."""
+    forward_solves: int
+
+
+def concluded(
+    model: FitModel, x: Array, stopped: bool, repeats: Array, jacobians: Array, settings: dict[str, Any], history: Array
+) -> Fit:
+    """`repeats` and `jacobians` are the residuals and their Jacobians at x, one for each seed."""
+    free, jacobian, residual = model.free, jacobians.mean(axis=0), repeats.mean(axis=0)
+    size = np.maximum(np.abs(x), np.abs(free.x0))
+    inverse, unseen = _seen_inverse(jacobians, size)
+    one_run = np.std(repeats @ inverse.T, axis=0, ddof=1)
+
+    target = x - inverse @ residual
+    at_bound = (target < free.lower) | (target > free.upper)
+    step = (np.clip(target, free.lower, free.upper) - x) * at_bound
+    if (rest := ~at_bound).any():  # the others do their best without those that a bound stops
+        step[rest] = -_seen_inverse(jacobians[:, :, rest], size[rest])[0] @ (residual + jacobian @ step)
+    # A fit that stopped short shows here: the last step is far longer than one run's noise explains.
+    converged = stopped and bool(np.all((np.abs(step) <= 8 * one_run + 1e-3 * size) | unseen))
+    if converged:
+        step = np.clip(x + step, free.lower, free.upper) - x
+        x, residual = x + step, residual + jacobian @ step
+
+    spare = len(residual) - round(np.trace(inverse @ jacobian))
+    scatter = 1.0 if model.weighted else np.sqrt(residual @ residual / spare) if spare > 0 else np.nan
+    data = scatter * np.sqrt(np.sum(inverse**2, axis=1))
+    vague = unseen | (data > size)
+    undetermined, bounded = (np.array(model.names)[flags].tolist() for flags in (vague, at_bound & ~vague))
+    warnings = {
+        "The optimiser did not converge. Allow more iterations, or give a better first guess.": not converged,
+        f"The data cannot {'separate' if len(undetermined) > 1 else 'determine'} {', '.join(undetermined)}: other "
+        "values fit as well. Hold a parameter fixed, or observe more. "
+        "A weak effect may show with more particles.": vague.any(),
+        f"{', '.join(bounded)} ended at a bound, where the uncertainty is only a rough guide.": bool(bounded),
+        "The data's uncertainty is unknown: the file gives none, and has no observation to spare.": np.isnan(scatter),
+        "The residuals are larger than the uncertainties allow: the model may not describe these data.": (
+            model.weighted and spare > 0 and _poor_fit(residual, repeats, spare)
+        ),
+    }
+    return Fit(
+        settings=settings,
+        parameters=model.setup.parameters | free.unpack(x),
+        names=model.names,
+        values=x * free.scale,
+        data_uncertainty=np.where(unseen, np.nan, data) * free.scale,
+        sampling_uncertainty=np.where(unseen, np.nan, one_run) / np.sqrt(len(repeats)) * free.scale,
+        undetermined=undetermined,
+        converged=converged,
+        warnings=[text for text, applies in warnings.items() if applies],
+        observations=model.observations,
+        predicted=model.observed + residual * model.unit,
+        history=history,
+        forward_solves=model.forward_solves,
+    )
+
+
+def _seen_inverse(jacobians: Array, size: Array) -> tuple[Array, Array]:
+    """Return the mean Jacobian's pseudo-inverse over the directions that the data see, and who moves in the others."""
+    jacobians = jacobians * size
+    mean = jacobians.mean(axis=0)
+    left, singular, right = np.linalg.svd(mean, full_matrices=len(mean) < mean.shape[1])
+    singular = np.pad(singular, (0, len(right) - len(singular)))
+    noise = np.sqrt(np.sum(np.var(jacobians @ right.T, axis=0, ddof=1), axis=0) / len(jacobians))
+    seen = singular > SIGNAL_TO_NOISE * noise + 1e-9 * singular.max()
+    inverse = size[:, None] * (right[seen].T / singular[seen]) @ left[:, seen[: left.shape[1]]].T
+    return inverse, np.sqrt(np.sum(right[~seen] ** 2, axis=0)) > 0.05
+
+
+def _poor_fit(residual: Array, repeats: Array, spare: int) -> bool:
+    from scipy.stats import chi2
+
+    variance = 1 + repeats.var(axis=0, ddof=1) / len(repeats)
+    return bool(chi2.sf(np.sum(residual**2 / variance), spare) < 1e-3)
