@@ -23,8 +23,9 @@ def test_scipy_recovers_the_free_temperatures():
 
 
 def test_bounds_hold_and_temperatures_stay_positive():
-    problem = ad.Problem(START, T_X, **SIZES, bounds={"temperature": ([0.3, -np.inf, -5], None)})
-    found = minimize(problem, problem.x0, jac=True, bounds=problem.bounds, options={"gtol": 1e-9, "ftol": 0}).x
+    energy = ad.Polynomial({(2, 0, 0): 1, (0, 2, 0): 1, (0, 0, 2): 1})  # exactly linear in the temperatures
+    problem = ad.Problem(START, energy, **SIZES, bounds={"temperature": ([0.3, -np.inf, -5], None)})
+    found = minimize(problem, problem.x0, jac=True, bounds=problem.bounds).x
     assert found[0] == 0.3
     assert np.all((found[1:] > 0) & (found[1:] < 1e-5))
 
