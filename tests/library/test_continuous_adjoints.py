@@ -60,7 +60,7 @@ def test_the_reordered_sum_equals_the_six_fold_loop(points, filled):
     gamma, density, draw = np.random.default_rng(points).random((3, points, points, points))
     density *= draw < filled
     found = CollisionOperator(points, gauss_legendre=False, threads=1).gain(gamma, density)
-    np.testing.assert_allclose(found, literal_gain(gamma, density, published_sphere()), atol=1e-10, rtol=0)
+    np.testing.assert_allclose(found, literal_gain(gamma, density, published_sphere(), points), atol=1e-10, rtol=0)
 
 
 def test_table_6_first_column_follows_from_the_sphere_rule():

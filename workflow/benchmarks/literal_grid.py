@@ -29,10 +29,11 @@ def _trilinear(gamma: Array, x: float, y: float, z: float) -> float:
 
 
 @numba.njit(fastmath=True)
-def literal_gain(gamma: Array, density: Array, sphere: Array) -> Array:
+def literal_gain(gamma: Array, density: Array, sphere: Array, planes: int) -> Array:
+    """Fill the first `planes` planes of the gain. Each takes the same work."""
     gain = np.zeros_like(gamma)
     sx, sy, sz = sphere[:, 0].copy(), sphere[:, 1].copy(), sphere[:, 2].copy()
-    for i, j, k in np.ndindex(gamma.shape):
+    for i, j, k in np.ndindex(gamma[:planes].shape):
         for p, q, r in np.ndindex(gamma.shape):
             radius, total = 0.5 * math.sqrt((i - p) ** 2 + (j - q) ** 2 + (k - r) ** 2), 0.0
             for s in range(len(sphere)):

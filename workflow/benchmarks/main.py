@@ -160,9 +160,9 @@ def continuous() -> None:
 
     gamma, density = np.random.default_rng(0).random((2, 20, 20, 20))
     operator, sphere = CollisionOperator(20, gauss_legendre=False, threads=1), published_sphere()
-    literal_gain(gamma[:3, :3, :3].copy(), density[:3, :3, :3].copy(), sphere)
+    literal_gain(gamma[:3, :3, :3].copy(), density[:3, :3, :3].copy(), sphere, 1)
     reordered = fastest(5, reordered=lambda: operator.gain(gamma, density))["reordered"]
-    literal = fastest(1, literal=lambda: literal_gain(gamma, density, sphere))["literal"]
+    literal = 20 * fastest(2, literal_plane=lambda: literal_gain(gamma, density, sphere, 1))["literal_plane"]
     report("literal grid sum / reordered, at 20 points", literal / reordered, at_least=50)
 
 

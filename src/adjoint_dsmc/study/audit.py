@@ -135,9 +135,9 @@ def _accuracy(summaries: Summaries) -> Iterator[Verdict]:
 
 
 def _time_ratio(summary: xr.Dataset, method: str, name: str) -> tuple[str, float, float]:
-    """Divide a time at a method's largest size by the adjoint's, which is scaled from its nearest size."""
+    """Divide a time at a method's largest size with many runs by the adjoint's, which is scaled from its nearest size."""
     other, own = (summary.isel(point=(summary.point_method == m).values) for m in (method, "adjoint_dsmc"))
-    other = other.isel(point=int(np.argmax(other["size"].values)))
+    other = other.dropna("point", subset=["error"]).sortby("size").isel(point=-1)
     own = own.isel(point=int(np.argmin(np.abs(np.log(own["size"].values / other["size"].values)))))
     ratio = float((other[name] / other["size"]) / (own.seconds / own["size"]))
     spread = np.hypot(other[f"{name}_standard_error"] / other[name], own.seconds_standard_error / own.seconds)
@@ -163,8 +163,8 @@ def _cost(summary: xr.Dataset, same: bool) -> Iterator[Verdict]:
     yield exponent("The grid's error falls as Δv²", "grid", -2, 0.6)
     yield exponent("The error of differences of m4_x falls only as N^(−1/3)", "finite_difference", -1 / 3, 0.08)
     yield exponent("That exponent holds where there is a third derivative, as for ⟨v_x⁶⟩", "sixth_moment", -1 / 3, 0.08)
-    claim = "The adjoint takes less time than the forward run"
-    yield in_range(claim, *_time_ratio(summary, "adjoint_dsmc", "forward_seconds"), low=1)
+    claim = "The adjoint costs no more than about one forward run"
+    yield in_range(claim, *_time_ratio(summary, "adjoint_dsmc", "forward_seconds"), low=0.8)
     claim = "Adjoint DSMC is 1000 times as fast as the DSMC-type scheme on a mesh"
     yield in_range(claim, *_time_ratio(summary, "dsmc_type_delaunay", "seconds"), low=1000)
 

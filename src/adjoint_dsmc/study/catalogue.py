@@ -39,7 +39,7 @@ TABLES = {
     "grid": {
         "table6": "Table 6. The grid scheme as published, and improved. The standard error is that of sampling alone; "
         "the error against the exact value is mostly the grid's.",
-        "grid_ablation": "The causes of the grid's error: the worst error in a row when one remedy is left out. In the "
+        "grid_ablation": "The causes of the grid's error: the worst error in a row with each remedy by itself. In the "
         "published scheme, γ goes on linearly beyond the grid unless it is said to be constant there.",
     },
     "cost": {

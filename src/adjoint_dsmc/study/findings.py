@@ -70,8 +70,8 @@ def _differences(summary: xr.Dataset) -> Iterator[Finding]:
 
 def _grid(summary: xr.Dataset) -> Iterator[Finding]:
     error = abs(summary.ablation_error).sel(row="m4_y").max("parameter")
-    causes = error.sel(variant=[name for name in error.variant.values if "without" in name])
-    chief = str(causes.idxmax().item()).split()[-1].replace("_", " ")
+    causes = error.sel(variant=[name for name in error.variant.values if "remedy" in name])
+    chief = str(causes.idxmin().item()).split()[-1].replace("_", " ")
     worst = abs(summary.gradient - summary.exact).max(["objective", "parameter"]).values
     yield (
         "Table 6's errors can be removed",

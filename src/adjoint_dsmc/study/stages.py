@@ -159,7 +159,7 @@ def grid(scheduler: Scheduler) -> Inputs:
     size = scheduler.config.grid
     main, small = _single(scheduler, "grid", size.particles), _single(scheduler, "grid", size.improved_particles)
     variants = {"published": [], "improved": list(REMEDIES), "published, constant outside": ["constant_outside"]}
-    variants |= {f"improved without {name}": [other for other in REMEDIES if other != name] for name in REMEDIES}
+    variants |= {f"published with remedy {name}": [name] for name in REMEDIES}
     noise = _single(scheduler, "grid_noise", min(size.improved_particles, 10**6), 6)
     return {
         "published": job("published", main, size.published_points, {"published": []}, OBJECTIVES),
