@@ -3,6 +3,8 @@ CORES ?= 4
 BIN := .venv/bin
 READY := .venv/.ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# The matrices here are tiny, and BLAS's idle threads would spin on cores that other jobs need.
+export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: study test test-cluster lint benchmark published pins
 

@@ -72,7 +72,8 @@ def test_the_optimisers_reach_the_exact_minima(quick):
     np.testing.assert_allclose(found.exact, [[0.5, 0.435004, 1], [0.869811, 0.087090, 1.347657]], atol=1e-6)
     assert_within_errors(found.optimum, found.optimum_standard_error + 1e-12, 5, found.exact.values[:, None])
     assert found.history_temperature.min() > 0
-    assert (found.solves.sel(optimiser="l_bfgs_b") < found.solves.sel(optimiser="steepest_descent")).all()
+    descent, quasi_newton = found.solves.sel(level="final").T
+    assert (5 * quasi_newton <= descent).all()
 
 
 def test_the_time_steps_limit_is_the_closed_form(quick):

@@ -45,7 +45,8 @@ def _solves_needed(runs: xr.Dataset) -> tuple[Array, Array]:
     for run, level, optimiser in np.ndindex(needed.shape):
         outside = np.flatnonzero(distance[run, optimiser] > accuracies[run, level])
         needed[run, level, optimiser] = np.append(runs.solves[run, optimiser], np.nan)[outside.max(initial=-1) + 1]
-    return np.median(accuracies, axis=0), np.median(needed, axis=0)
+    median = np.median(np.where(np.isnan(needed), np.inf, needed), axis=0)
+    return np.median(accuracies, axis=0), np.where(np.isinf(median), np.nan, median)
 
 
 def optimisation(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
