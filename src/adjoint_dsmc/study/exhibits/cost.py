@@ -76,9 +76,8 @@ def _guide(panel: Any, along: xr.Dataset, denominator: int, shift: float) -> Non
         * (ends / np.exp(np.log(along.seconds.values).mean())) ** (-1 / denominator)
     )
     panel.plot(ends, heights, ":", color="0.3")
-    panel.annotate(
-        f"paper: −1/{denominator}", (np.sqrt(ends.prod()), np.sqrt(heights.prod())), ha="right", va="top", color="0.3"
-    )
+    middle = np.sqrt(ends.prod()), np.sqrt(heights.prod())
+    panel.annotate(f"paper: −1/{denominator}", middle, (-4, -4), textcoords="offset points", ha="right", va="top")
 
 
 def error_vs_cpu(summary: xr.Dataset) -> Figure:
