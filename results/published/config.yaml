@@ -1,21 +1,21 @@
-study: default
+study: full
 seed: 0
 temperature: [0.5, 1.0, 1.0]
 collision_rate: 1.0
 dt: 0.1
 t_final: 2.0
-resources: {threads: 1, job_memory_mb: 3500, tape_disk_mb: 8000, store_tapes: true}
+resources: {threads: 1, job_memory_mb: 12800, tape_disk_mb: 8000, store_tapes: false}
 moments: {enabled: true, particles: 1000000, runs: 100, batch: 100}
-finite_difference: {enabled: true, particles: 2000000, runs: 16, batch: 16, common_particles: 2000000,
+finite_difference: {enabled: true, particles: 100000000, runs: 10, batch: 10, common_particles: 10000000,
   relative_step: 0.2}
-adjoint: {enabled: true, particles: 10000000, runs: 20, batch: 2}
+adjoint: {enabled: true, particles: 100000000, runs: 100, batch: 5}
 dsmc_type:
   enabled: true
   particles: 1000000
-  runs: 20
+  runs: 10
   batch: 10
   delaunay: {particles: 10000, runs: 6, batch: 3}
-grid: {enabled: true, particles: 10000000, published_points: 24, improved_points: 30,
+grid: {enabled: true, particles: 100000000, published_points: 40, improved_points: 30,
   improved_particles: 4000000, ablation_points: 20}
 fields: {enabled: true, particles: 4000000, points: 24}
 cost:
@@ -30,9 +30,9 @@ cost:
 time_step: {enabled: true, particles: 1000000, runs: 16, batch: 16}
 optimisation:
   enabled: true
-  particles: 500000
-  runs: 8
-  batch: 4
+  particles: 10000000
+  runs: 3
+  batch: 1
   iterations: 100
   inverse_guess: [0.5, 1.5, 1.0]
   inverse_observed: [2.0, 1.0, 3.0]
