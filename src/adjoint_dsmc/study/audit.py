@@ -135,7 +135,7 @@ def _accuracy(summaries: Summaries) -> Iterator[Verdict]:
 
 
 def _time_ratio(summary: xr.Dataset, method: str, name: str) -> tuple[str, float, float]:
-    """Divide a time at a method's largest size with many runs by the adjoint's, which is scaled from its nearest size."""
+    """Divide a time at a method's largest swept size by the adjoint's, which is scaled from its nearest size."""
     other, own = (summary.isel(point=(summary.point_method == m).values) for m in (method, "adjoint_dsmc"))
     other = other.dropna("point", subset=["error"]).sortby("size").isel(point=-1)
     own = own.isel(point=int(np.argmin(np.abs(np.log(own["size"].values / other["size"].values)))))
