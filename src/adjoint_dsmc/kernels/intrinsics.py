@@ -71,5 +71,6 @@ def _on_words(instruction: str) -> Any:
     return apply
 
 
-# numba widens integer arithmetic to 64 bits, which halves the lanes of a vector. These stay in 32.
-add32, subtract32, shift_left32, shift_right32 = map(_on_words, ("add", "sub", "shl", "lshr"))
+# numba widens integer arithmetic to 64 bits, which halves the lanes of a vector. These work on the low 32.
+add32, subtract32, multiply32, xor32 = map(_on_words, ("add", "sub", "mul", "xor"))
+and32, shift_left32, shift_right32 = map(_on_words, ("and_", "shl", "lshr"))

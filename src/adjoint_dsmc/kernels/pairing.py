@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from . import random
-from .intrinsics import add32, shift_left32, shift_right32, subtract32
+from .intrinsics import add32, and32, multiply32, shift_left32, shift_right32, subtract32, xor32
 from .jit import Array, Indices, Key, OutIndices, inline, kernel
-
-_U32 = np.uint32
 
 
 @inline
@@ -29,18 +27,24 @@ def _shape(particles: int) -> tuple[int, int, int]:
 
 @inline
 def _scramble(digit: Any, key: Any) -> Any:
-    x = _U32(_U32(digit + key) * _U32(0x7FEB352D))
-    return _U32(_U32(x ^ _U32(x >> _U32(15))) * _U32(0x846CA68B))
+    x = multiply32(add32(digit, key), 0x7FEB352D)
+    return multiply32(xor32(x, shift_right32(x, 15)), 0x846CA68B)
+
+
+@inline
+def _scaled(word: Any, span: int) -> Any:
+    """Return ⌊word·span/2³²⌋ without a 64-bit product. For N < 2³¹, span ≤ 2¹⁶ and nothing overflows."""
+    carry = shift_right32(multiply32(and32(word, 0xFFFF), span), 16)
+    return shift_right32(add32(multiply32(shift_right32(word, 16), span), carry), 16)
 
 
 @inline
 def _double_round(index: Any, key: Key, width: int, span: int) -> Any:
-    low = _U32(index & _U32((1 << width) - 1))
-    offset = _U32((np.uint64(_scramble(low, _U32(key))) * np.uint64(_U32(span))) >> np.uint64(32))
-    high = add32(shift_right32(index, width), offset)
+    low = and32(index, (1 << width) - 1)
+    high = add32(shift_right32(index, width), _scaled(_scramble(low, key), span))
     high = min(high, subtract32(high, span))  # modulo `span`, as the unsigned difference wraps
-    mask = shift_right32(_scramble(high, _U32(key >> np.uint64(32))), 32 - width)
-    return _U32(shift_left32(high, width) | _U32(low ^ mask))
+    mask = shift_right32(_scramble(high, key >> np.uint64(32)), 32 - width)
+    return add32(shift_left32(high, width), xor32(low, mask))
 
 
 @inline
@@ -52,7 +56,7 @@ def permute(indices: Array, count: int, key: Key, particles: int) -> None:
         for k in range(count):
             indices[k] = _double_round(indices[k], round_key, width, span)
     for first in range(0, count, 128):  # few images are beyond N, so look for them a stretch at a time
-        stretch, largest = indices[first : min(first + 128, count)], _U32(0)
+        stretch, largest = indices[first : min(first + 128, count)], np.uint32(0)
         for k in range(len(stretch)):
             largest = max(largest, stretch[k])
         for k in range(len(stretch) if largest >= particles else 0):

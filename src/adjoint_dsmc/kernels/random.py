@@ -12,12 +12,14 @@ from typing import Any
 import numpy as np
 
 from . import elementary
+from .intrinsics import reinterpret
 from .jit import Array, Key, Out1, inline, kernel
-from .vectors import BATCH, add, dot, load_column, scale, store_column
+from .vectors import BATCH, add, dot, scale, store_column
 
 START, ROUNDING, PAIRING, SCATTERING = range(4)
 
 _F32 = np.float32
+_TWO_TO_THE_11 = int(np.float64(2**11).view(np.int64))
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
@@ -44,16 +46,24 @@ def _centred(word: Key, low: int) -> Any:
 
 
 @inline
+def _positive(word: Key) -> Any:
+    """Turn a word's top 41 bits into a number in (0, 1]. They fill a double's mantissa: AVX2 cannot convert them."""
+    return _F32(reinterpret(np.int64(word >> np.uint64(23)) | 1 | _TWO_TO_THE_11) - 2.0**11)
+
+
+@inline
 def fill_isotropic(directions: Array, key: Key, count: int, index: Any, first: int) -> None:
     """Fill columns with directions that are uniform on the sphere, from the stream's places `first` + index[k]."""
+    # Each loop keeps to one width of number, since the widest decides how many a vector holds.
+    x, y, z = np.empty(count, _F32), np.empty(count, _F32), np.empty(count, _F32)
     for k in range(count):
         word = bits(key, first + index[k])
-        height = _centred(word, 40) * _F32(2)
-        radius = np.sqrt((_F32(1) - height) * (_F32(1) + height))
-        cosine, sine = elementary.short_circle(_centred(word, 0))
-        store_column(directions, k, (radius * cosine, radius * sine, height))
+        x[k], z[k] = _centred(word, 0), _centred(word, 40) * _F32(2)
+    for k in range(count):
+        radius, (cosine, sine) = np.sqrt((_F32(1) - z[k]) * (_F32(1) + z[k])), elementary.short_circle(x[k])
+        x[k], y[k] = radius * cosine, radius * sine
     for k in range(count):  # energy is conserved only if the length is 1 in double precision
-        rough = load_column(directions, k)
+        rough = np.float64(x[k]), np.float64(y[k]), np.float64(z[k])
         excess = dot(rough, rough) - 1
         store_column(directions, k, add(rough, scale(rough, excess * (0.375 * excess - 0.5))))
 
@@ -75,8 +85,7 @@ def fill_normal(seed: int, first: int, out: Out1) -> None:
         count = (len(batch) + 1) // 2
         for k in range(count):
             word = bits(key, (first + begin) // 2 + k)
-            squares[k] = _F32(np.int64(word >> np.uint64(23)) | 1) * _F32(2.0**-41)
-            turns[k] = _centred(word, 0)
+            squares[k], turns[k] = _positive(word), _centred(word, 0)
         for k in range(count):
             squares[k] = _F32(-2) * elementary.short_log(squares[k])
         for k in range(count):
