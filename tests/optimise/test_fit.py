@@ -8,6 +8,7 @@ from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.cli import main
+from adjoint_dsmc.commands.gradient import METHODS
 from adjoint_dsmc.optimise.fit import fit
 from adjoint_dsmc.physics.observables import named_moments
 
@@ -161,3 +162,26 @@ def test_the_gradient_command_gives_the_exact_value_within_its_error(command):
     found, error = (np.array(result[key]["temperature"]) for key in ("gradient", "gradient_standard_error"))
     assert np.all(np.abs(found - EXACT_GRADIENTS[4]) < stats.t.isf(FALSE_ALARM, 19) * error)
     assert error.max() < 0.02
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_gradient_command_offers_every_method(command, method):
+    result, _ = command(
+        "gradient",
+        "--method",
+        method,
+        "--objective",
+        "T_x",
+        "--t-final",
+        0.1,
+        "--particles",
+        "1e5",
+        "--runs",
+        6,
+        "--json",
+    )
+    found, error = (np.array(result[key]["temperature"]) for key in ("gradient", "gradient_standard_error"))
+    # In one step a tenth of the particles collide, and each loses half of its excess over the mean temperature.
+    exact = 0.95 * np.array([1, 0, 0]) + 0.05 / 3
+    grid_bias = 0.0022 * (method == "grid")  # measured at these 20 points; see docs/findings.md
+    assert np.all(np.abs(found - exact) < stats.t.isf(FALSE_ALARM, 5) * error + grid_bias)

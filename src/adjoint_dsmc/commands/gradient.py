@@ -19,6 +19,7 @@ from ..physics.gaussian import Gaussian
 from ..physics.observables import Moment, Polynomial, named_moments
 from ..run.forward import simulate, value
 from ..support.checks import InputError, real, suggestion, whole
+from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed, over_runs
 
 PAPER: dict[str, Any] = {"temperature": (0.5, 1, 1), "t_final": 2}
@@ -55,9 +56,8 @@ def execute(options: dict[str, Any]) -> int:
 
     def measure(index: int) -> tuple[float, dict[str, Any]]:
         run = simulate(start, **sizes, seed=derived_seed(seed, "gradient", index), gas=gas, threads=options["threads"])
-        return value(run, objective), gradient(
-            run, objective, method=METHODS[options["method"]], wrt=options.get("wrt")
-        )
+        slopes = gradient(run, objective, method=METHODS[options["method"]], wrt=options.get("wrt"))
+        return value(run, objective), slopes
 
     values, gradients = zip(*map(measure, range(whole("runs", options["runs"], 2))), strict=True)
     mean, slopes = over_runs(values), {name: over_runs([g[name] for g in gradients]) for name in gradients[0]}
@@ -73,7 +73,7 @@ def execute(options: dict[str, Any]) -> int:
         return 0
     print(f"{'J = ' + options['objective']:<20}{mean.mean:>14.7g} ± {mean.standard_error:.2g}")
     for name, slope in slopes.items():
-        parts = [f"T_{axis}" for axis in "xyz"] if name == "temperature" else [name]
+        parts = TEMPERATURES if name == "temperature" else (name,)
         for part, number, error in zip(parts, np.ravel(slope.mean), np.ravel(slope.standard_error), strict=True):
             print(f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}")
     print(

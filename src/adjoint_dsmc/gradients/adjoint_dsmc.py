@@ -8,16 +8,13 @@ import numpy as np
 from ..kernels import maxwell
 from ..physics.objective import AnyObjective, Sources
 from ..run.forward import Run, held_bytes, tapes_backward
-from ..run.setup import VECTOR_BYTES
 from ..run.steppers import sweep
 from ..run.tape import Tape
 from ..support.checks import Array, machine_memory, require_memory
+from ..support.sizes import VECTOR_BYTES, WIDEST_SWEEP
 from .method import Gradient, Method, sources_of
 from .score import ScoreAdjoint
 from .sources import add_gradients, source_steps
-
-WIDEST_SWEEP = 3
-"""Wider records span more cache lines, and are slower than two sweeps."""
 
 
 @dataclass(frozen=True)
@@ -59,9 +56,8 @@ def adjoint_particles(run: Run, sources: Sequence[Sources], until: int = 0) -> A
     seen = source_steps(sources)
     for tape in tapes_backward(run, state.nbytes):
         end = tape.end
-        for begin in sorted({step for step in (*seen, tape.begin, until) if max(tape.begin, until) <= step < end})[
-            ::-1
-        ]:
+        stops = {step for step in (*seen, tape.begin, until) if max(tape.begin, until) <= step < end}
+        for begin in sorted(stops, reverse=True):
             _pull_back(state.reshape(run.particles, -1), tape, begin, end)
             if begin in seen:
                 add_gradients(state, state[:, count], sources, begin, threads)

@@ -26,11 +26,6 @@ def sphere_rule(gauss_legendre: bool) -> tuple[Array, Array]:
     return nodes, weights[RINGS // 2 :] / (2 * AZIMUTHS)
 
 
-def working_bytes(points: int) -> int:
-    """Return the peak bytes of an operator: sorting the offsets, the extended γ and the partial sums."""
-    return 8 * points**3 * (8 * 9 + 3 * 8 + 2 * PARTS)
-
-
 class CollisionOperator:
     def __init__(self, points: int, gauss_legendre: bool, threads: int, extrapolate: bool = True) -> None:
         """Beyond the grid, γ goes on linearly if `extrapolate`, and else keeps its value at the edge."""

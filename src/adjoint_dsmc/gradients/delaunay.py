@@ -5,9 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..support.checks import Array, InputError, require_memory
-
-BYTES_PER_PARTICLE = 3000
-"""Qhull's peak, with about 6.7 tetrahedra a point."""
+from ..support.sizes import DELAUNAY_BYTES
 
 
 class DelaunayInterpolation:
@@ -15,7 +13,7 @@ class DelaunayInterpolation:
 
     def __init__(self, velocities: Array, carried: Array) -> None:
         """The arrays, (N, 3) and (N, K), are the sweep's own, which it goes on to change."""
-        require_memory("a Delaunay mesh of this run", BYTES_PER_PARTICLE * len(velocities), ". Use the regression")
+        require_memory("a Delaunay mesh of this run", DELAUNAY_BYTES * len(velocities), ". Use the regression")
         self.velocities, self.carried = velocities, carried
 
     def reset(self) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,34 +11,16 @@ from ..physics.gaussian import Gaussian
 from ..physics.objective import AnyObjective, Sources
 from ..run.forward import Run, tapes_backward
 from ..support.checks import Array, InputError, require_memory, suggestion, whole
-from .collision_operator import CollisionOperator, working_bytes
+from ..support.sizes import GRID_BYTES
+from .collision_operator import CollisionOperator
 from .method import Gradient, Method, require_continuous_adjoint, sources_of
 from .records import Records
+from .remedies import SCHEMES, Remedies
 
 MOST_POINTS = 128
 """Time grows as the sixth power of the points: beyond this, one step takes hours."""
 COARSEST_SUM, COARSEST_HISTOGRAM = 1.25, 2.5
 """The largest spacings, in standard deviations of the coldest axis, at which these still see the start."""
-
-
-class Remedies(NamedTuple):
-    """The causes of the published scheme's error, each of which can be removed by itself."""
-
-    sphere_rule: bool
-    """Gauss–Legendre nodes in cos θ, for midpoints."""
-    interpolation: bool
-    """Take the mean error of trilinear interpolation, Δv²∇²γ/12, out of γ beforehand."""
-    histogram: bool
-    """Take out the variance that binning adds, Δv²/12 (Sheppard's correction), and keep the mass at 1."""
-    extent: bool
-    """Reach 6 thermal speeds of the hottest axis, for 5 of the mean."""
-    time_level: bool
-    """Use f before the step, which gives the exact adjoint of the forward scheme, for f after it."""
-    quadrature: bool
-    """Integrate a spline through γ against the start, for a sum over nodes that may be too far apart to see it."""
-
-
-SCHEMES = {"improved": Remedies(*[True] * 6), "published": Remedies(*[False] * 6)}
 
 
 @dataclass(frozen=True)
@@ -77,7 +58,7 @@ class GridSolver:
     """Solves for δJ/δf, which is minus the paper's γ."""
 
     def __init__(self, run: Run, points: int, remedies: Remedies, extrapolate: bool = True) -> None:
-        require_memory(f"a grid of {points} points an axis", working_bytes(points))
+        require_memory(f"a grid of {points} points an axis", GRID_BYTES * points**3)
         if points > MOST_POINTS:
             raise InputError(f"a grid of {points} points an axis would take days; the limit is {MOST_POINTS}")
         if not isinstance(start := run.start, Gaussian):

@@ -12,10 +12,10 @@ from ..physics.observables import named_moments
 from ..run.forward import forward_means, solve
 from ..run.setup import Setup
 from ..support.checks import Array, InputError, suggestion
+from ..support.names import TEMPERATURES
 from .observations import Observation
 from .problem import FreeParameters
 
-TEMPERATURES = ("T_x", "T_y", "T_z")
 MOST_SWEEPS = 12
 """A Jacobian takes one adjoint sweep for each observation. Beyond this many, differences cost less."""
 RELATIVE_STEP = 0.02

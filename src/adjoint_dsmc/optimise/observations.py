@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from ..support.checks import InputError, suggestion
 from ..support.files import PathLike, read_text
+from ..support.names import MOMENTS
 
 MOST_BYTES = 2**20
 MOST_OBSERVATIONS = 2000
-OBSERVABLES = tuple(f"{name}_{axis}" for name in ("T", "m4") for axis in "xyz")
 REQUIRED = ("observable", "time", "value")
 COLUMNS = (*REQUIRED, "uncertainty")
 _DELIMITERS = (",", ";", "\t", "|", " ")
@@ -146,10 +146,10 @@ def _number(line: int, column: str, cell: str, marks: set[str]) -> float:
 def _observation(line: int, cells: dict[str, str], marks: set[str]) -> Observation:
     if not cells["observable"]:
         raise InputError(f"line {line}: the observable is missing")
-    known = {name.lower().replace("_", ""): name for name in OBSERVABLES}
+    known = {name.lower().replace("_", ""): name for name in MOMENTS}
     if (name := known.get(re.sub(r"[\s_]", "", cells["observable"].lower()))) is None:
         given = cells["observable"][:40]
-        raise InputError(f"line {line}: there is no observable '{given}'; {suggestion(given, OBSERVABLES)}")
+        raise InputError(f"line {line}: there is no observable '{given}'; {suggestion(given, MOMENTS)}")
     time, value = (_number(line, column, cells[column], marks) for column in ("time", "value"))
     uncertainty = _number(line, "uncertainty", cells["uncertainty"], marks) if cells["uncertainty"] else None
     if time < 0:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..kernels import random, reductions
 from ..support.checks import LARGEST_SPEED, Array, InputError, finite_array
-from ..support.threads import blocks, in_parallel
-from .blocks import packed
+from ..support.names import TEMPERATURES
+from ..support.threads import LONG_BLOCK, blocks, in_parallel
 from .start import Draw, Start
 
 
@@ -39,7 +39,7 @@ class Gaussian(Start):
 
     def sample(self, draw: Draw) -> Array:
         velocities = np.empty((draw.particles, 3))
-        pieces = blocks(draw.particles)
+        pieces = blocks(draw.particles, LONG_BLOCK)
         sums = in_parallel(lambda rows: _fill(draw.seed, rows, velocities[rows]), pieces, draw.threads)
         shift, factor = self._matched(draw, np.sum(sums, axis=0) / draw.particles)
         in_parallel(lambda rows: reductions.standardise(velocities[rows], shift, factor), pieces, draw.threads)
@@ -49,17 +49,23 @@ class Gaussian(Start):
         """Use ∂v/∂T = v/2T, making the normal numbers again block by block."""
 
         def sums(rows: slice) -> list[Any]:
-            normal = np.empty((rows.stop - rows.start, 3))
-            own = _fill(draw.seed, rows, normal)
-            return [own, *(reductions.axis_sums(packed(column), normal) for column in adjoint[rows].swapaxes(0, 1))]
+            normal, spare = np.empty((2, rows.stop - rows.start, 3))  # one allocation, which malloc then keeps
+            found = [_fill(draw.seed, rows, normal)]
+            for column in adjoint[rows].swapaxes(0, 1):
+                if not column.flags.c_contiguous:
+                    reductions.copy_rows(column, spare)
+                    column = spare
+                found.append(reductions.axis_sums(column, normal))
+            return found
 
-        own, *means = np.sum(in_parallel(sums, blocks(draw.particles), draw.threads), axis=0) / draw.particles
+        pieces = blocks(draw.particles, LONG_BLOCK)
+        own, *means = np.sum(in_parallel(sums, pieces, draw.threads), axis=0) / draw.particles
         shift, factor = self._matched(draw, own)
         factor /= 2 * np.array(self.temperature)
         return [{"temperature": (product - shift * plain) * factor} for plain, product in means]
 
     def require_gradient(self) -> None:
-        cold = [f"T_{axis}" for axis, value in zip("xyz", self.temperature, strict=True) if value == 0]
+        cold = [name for name, value in zip(TEMPERATURES, self.temperature, strict=True) if value == 0]
         if cold:
             raise InputError(f"the gradient in temperature does not exist at {' = '.join(cold)} = 0, where √T has none")
 

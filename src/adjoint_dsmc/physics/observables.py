@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..kernels import polynomials
 from ..support.checks import Array, InputError, finite_array, whole
+from ..support.names import MOMENTS
 from ..support.threads import blocks, in_parallel
 from .monomials import Powers, monomial_index, monomial_sums
 
@@ -93,11 +94,12 @@ class Moment(Polynomial):
 
 def named_moments(variance_per_temperature: float = 1.0) -> dict[str, Polynomial]:
     """Return the paper's six objectives. T_l is a temperature, so in kelvin for a real gas; m4_l is ⟨v_l⁴⟩."""
-    return {
-        f"{name}_{axis}": Polynomial({(degree * (axis == "x"), degree * (axis == "y"), degree * (axis == "z")): weight})
-        for name, degree, weight in (("T", 2, 1 / variance_per_temperature), ("m4", 4, 1.0))
-        for axis in "xyz"
-    }
+    moments = [
+        Polynomial({powers: weight})
+        for degree, weight in ((2, 1 / variance_per_temperature), (4, 1.0))
+        for powers in ((degree, 0, 0), (0, degree, 0), (0, 0, degree))
+    ]
+    return dict(zip(MOMENTS, moments, strict=True))
 
 
 def means(observables: Sequence[Observable], velocities: Array, threads: int = 1) -> Array:

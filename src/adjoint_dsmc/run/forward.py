@@ -11,8 +11,9 @@ from ..physics.observables import means
 from ..physics.start import Start
 from ..support.checks import Array, InputError, require_memory, whole
 from ..support.files import PathLike
+from ..support.sizes import VECTOR_BYTES
 from . import tape_file
-from .setup import VECTOR_BYTES, Setup
+from .setup import Setup
 from .steppers import AcceptanceStepper, MaxwellStepper, maxwell_offsets, stepper
 from .tape import Tape, pair_bytes
 

@@ -12,8 +12,8 @@ from ..kernels import random
 from ..physics.gas import Gas, MaxwellGas
 from ..physics.start import Draw, Start
 from ..support.checks import Array, InputError, fitting_step, real, rounded_down, step_count, suggestion, whole
+from ..support.sizes import VECTOR_BYTES
 
-VECTOR_BYTES = 24
 MOST_PARTICLES = 2**31 - 1
 
 

@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ..kernels import acceptance, maxwell, reductions
-from ..physics.blocks import copied
 from ..support.checks import Array
 from ..support.threads import blocks, in_parallel
 from .setup import Setup
@@ -115,7 +114,8 @@ def mean_and_variance(velocities: Array, threads: int) -> tuple[Array, float]:
     origin = velocities[0].copy()  # keeps a large drift from swamping the variance
 
     def sums(rows: slice) -> Array:
-        shifted = copied(velocities[rows])
+        shifted = np.empty((rows.stop - rows.start, 3))
+        reductions.copy_rows(velocities[rows], shifted)
         reductions.standardise(shifted, origin, np.ones(3))
         return reductions.axis_sums(shifted, shifted)
 

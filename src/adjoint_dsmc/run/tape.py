@@ -7,6 +7,7 @@ import numpy as np
 
 from ..kernels import pairing, scattering
 from ..support.checks import Array
+from ..support.sizes import VECTOR_BYTES
 from ..support.threads import blocks
 from .setup import Setup
 
@@ -67,4 +68,4 @@ def particles_in(setup: Setup, step: int, slots: Array) -> Array:
 
 def pair_bytes(setup: Setup) -> int:
     """Return the peak bytes that one collision takes. A real gas's tape is briefly held twice, while it is joined."""
-    return 24 if setup.gas.law.is_maxwell else 2 * 28
+    return VECTOR_BYTES if setup.gas.law.is_maxwell else 2 * (VECTOR_BYTES + 4)

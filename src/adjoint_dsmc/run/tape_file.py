@@ -15,7 +15,8 @@ from ..support import netcdf
 from ..support.checks import Array, InputError, require_memory, whole
 from ..support.files import PathLike
 from ..support.netcdf import Variable
-from .setup import VECTOR_BYTES, Setup
+from ..support.sizes import VECTOR_BYTES
+from .setup import Setup
 from .steppers import maxwell_offsets
 from .tape import Tape
 

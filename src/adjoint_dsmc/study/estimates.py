@@ -2,10 +2,7 @@
 
 from typing import Any
 
-VECTOR = 24
-DELAUNAY_BYTES = 3000
-GRID_BYTES = 1000
-"""For each node."""
+from ..support.sizes import GRID_BYTES, VECTOR_BYTES
 
 
 def collisions(settings: dict[str, Any]) -> float:
@@ -21,7 +18,7 @@ def forward_seconds(settings: dict[str, Any]) -> float:
 def run_bytes(settings: dict[str, Any]) -> float:
     """Return the bytes of a run with its tape. A real gas's tape has slots too, and is briefly held twice."""
     per_collision = 12 if "collision_rate" in settings else 30
-    return settings["particles"] * (VECTOR + 1.01 * per_collision * collisions(settings)) + 1e5
+    return settings["particles"] * (VECTOR_BYTES + 1.01 * per_collision * collisions(settings)) + 1e5
 
 
 def delaunay_seconds(settings: dict[str, Any], particles: int) -> float:
@@ -34,4 +31,4 @@ def grid_seconds(settings: dict[str, Any], points: int) -> float:
 
 
 def grid_bytes(settings: dict[str, Any]) -> float:
-    return run_bytes(settings) + VECTOR * settings["particles"] + GRID_BYTES * settings["points"] ** 3
+    return run_bytes(settings) + VECTOR_BYTES * settings["particles"] + GRID_BYTES * settings["points"] ** 3

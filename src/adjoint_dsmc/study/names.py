@@ -1,9 +1,10 @@
 """The labels that the study's files share."""
 
+from ..support.names import MOMENTS, TEMPERATURES
 from ..support.netcdf import Variable
 
-OBJECTIVES = ["T_x", "T_y", "T_z", "m4_x", "m4_y", "m4_z"]
-PARAMETERS = ["T_x", "T_y", "T_z"]
+OBJECTIVES = list(MOMENTS)
+PARAMETERS = list(TEMPERATURES)
 OBSERVABLES = ["p_x", "p_y", "p_z", *OBJECTIVES]
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..support.checks import InputError
+from ..support.sizes import VECTOR_BYTES, WIDEST_SWEEP
 from ..support.statistics import derived_seed
 from .config import Config
-from .estimates import VECTOR, forward_seconds, run_bytes
+from .estimates import forward_seconds, run_bytes
 from .job import BASE_MEMORY_MB, Job
 
 LONG_SECONDS = 120
@@ -26,10 +27,10 @@ class Scheduler:
             yield f"runs{first}-{first + batch - 1}", seeds
 
     def sweep_bytes(self, settings: dict[str, Any]) -> float:
-        """Return the bytes of a run and of as many adjoints at once, from one to three, as a job's memory allows."""
-        column, held = VECTOR * settings["particles"], run_bytes(settings)
+        """Return the bytes of a run and of as many adjoints at once as a job's memory allows."""
+        column, held = VECTOR_BYTES * settings["particles"], run_bytes(settings)
         spare = (self.config.resources.job_memory_mb - BASE_MEMORY_MB) * 1e6 - held
-        return held + column * min(max(spare // column, 1), 3)
+        return held + column * min(max(spare // column, 1), WIDEST_SWEEP)
 
     def add(
         self,

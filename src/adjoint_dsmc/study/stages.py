@@ -3,25 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+from ..gradients.remedies import Remedies
 from ..support.checks import InputError
+from ..support.sizes import DELAUNAY_BYTES, GRID_BYTES, VECTOR_BYTES
 from .config import Ensemble
-from .estimates import (
-    DELAUNAY_BYTES,
-    GRID_BYTES,
-    VECTOR,
-    delaunay_seconds,
-    forward_seconds,
-    grid_bytes,
-    grid_seconds,
-    run_bytes,
-)
+from .estimates import delaunay_seconds, forward_seconds, grid_bytes, grid_seconds, run_bytes
 from .loading import project_folder
 from .names import OBJECTIVES
 from .scheduling import Scheduler
 
 Inputs = dict[str, list[str]]
 
-REMEDIES = ("sphere_rule", "interpolation", "histogram", "extent", "time_level", "quadrature")
+REMEDIES = Remedies._fields
 DELAUNAY_BATCH = 4
 
 
@@ -69,7 +62,7 @@ def _forward_only(
     scheduler: Scheduler, rule: str, label: str, function: str, settings: dict[str, Any], solves: float = 1
 ) -> str:
     seconds = solves * len(settings["seeds"]) * forward_seconds(settings)
-    return scheduler.add(rule, label, function, settings, memory=VECTOR * settings["particles"], seconds=seconds)
+    return scheduler.add(rule, label, function, settings, memory=VECTOR_BYTES * settings["particles"], seconds=seconds)
 
 
 def moments(scheduler: Scheduler) -> Inputs:
@@ -214,7 +207,10 @@ def cost(scheduler: Scheduler) -> Inputs:
 
 def time_step(scheduler: Scheduler) -> Inputs:
     def job(label: str, own: dict[str, Any]) -> str:
-        memory, seconds = run_bytes(own) + VECTOR * own["particles"], 10 * len(own["seeds"]) * forward_seconds(own)
+        memory, seconds = (
+            run_bytes(own) + VECTOR_BYTES * own["particles"],
+            10 * len(own["seeds"]) * forward_seconds(own),
+        )
         return scheduler.add("time_step", label, "adjoint:vary_step", own, memory=memory, seconds=seconds)
 
     return {"time_step": [job(*batch) for batch in _batches(scheduler, "time_step", scheduler.config.time_step)]}
@@ -229,7 +225,7 @@ def optimisation(scheduler: Scheduler) -> Inputs:
     for example, changes in examples.items():
         for label, own in _batches(scheduler, example, size):
             own |= changes | {"example": example, "iterations": size.iterations}
-            memory = run_bytes(own) + VECTOR * size.particles
+            memory = run_bytes(own) + VECTOR_BYTES * size.particles
             seconds = 6 * size.iterations * size.batch * forward_seconds(own)
             path = scheduler.add(
                 "optimisation", f"{example}-{label}", "optimisation:optimise", own, memory=memory, seconds=seconds

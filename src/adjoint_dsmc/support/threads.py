@@ -14,7 +14,12 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 BLOCK = 8192
-"""Particles in a block of a sum. It is even, because normal numbers come in twos."""
+"""Particles in a block. It is even, because normal numbers come in twos.
+
+With larger blocks, malloc hands NumPy's temporaries back to the system after each one, which doubles the time.
+"""
+LONG_BLOCK = 4 * BLOCK
+"""For kernels so quick that, on short blocks, threads would queue for the interpreter's lock."""
 
 
 @functools.cache

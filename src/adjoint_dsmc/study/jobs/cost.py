@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ...gradients.dsmc_type import DsmcType
-from ...gradients.grid import SCHEMES
+from ...gradients.remedies import SCHEMES
 from ...kernels.jit import load_kernels
 from ...physics.objective import Term
 from ...physics.observables import Moment

@@ -27,9 +27,8 @@ def differentiate(task: Task) -> None:
     estimators, window = task.settings["estimators"], bump(float(np.mean(task.settings["temperature"])))
 
     def measure(run: Run) -> tuple[Array, Array]:
-        return np.array([in_temperature(run, [*SIX, window], DsmcType(name)) for name in estimators]), in_temperature(
-            run, [window]
-        )[0]
+        found = [in_temperature(run, [*SIX, window], DsmcType(name)) for name in estimators]
+        return np.array(found), in_temperature(run, [window])[0]
 
     found, reference = map(np.array, zip(*each_run(task, measure), strict=True))
     variables = labels("estimator", estimators, "estimator of the conditional mean") | {

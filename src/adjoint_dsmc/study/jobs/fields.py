@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...gradients.adjoint_dsmc import adjoint_particles
-from ...gradients.grid import SCHEMES, GridSolver
+from ...gradients.grid import GridSolver
 from ...gradients.method import sources_of
+from ...gradients.remedies import SCHEMES
 from ...physics.exact import ExactSolution
 from ...physics.observables import Moment
 from ...run.forward import Run

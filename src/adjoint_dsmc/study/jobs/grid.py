@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...gradients.grid import GridSolver, Remedies
+from ...gradients.grid import GridSolver
 from ...gradients.method import sources_of
+from ...gradients.remedies import Remedies
 from ...physics.observables import Observable, named_moments
 from ...run.forward import Run
 from ...support.checks import Array

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...gradients.grid import SCHEMES, fewest_points
+from ...gradients.grid import fewest_points
+from ...gradients.remedies import SCHEMES
 from ...physics.observables import Moment
 from ...support.checks import Array
 from ...support.netcdf import Variable

@@ -52,9 +52,8 @@ def cost(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     for group in (group for group in inputs.groups if "/" in group):
         method, purpose = group.split("/")
         runs = inputs.runs(group, stage["delaunay_runs" if method.endswith("delaunay") else "runs"])
-        exact = exact_solution(settings, Moment(6 if method == "sixth_moment" else 4, 0, 0)).gradient()["temperature"][
-            0
-        ]
+        objective = Moment(6 if method == "sixth_moment" else 4, 0, 0)
+        exact = exact_solution(settings, objective).gradient()["temperature"][0]
         error = _rms(runs.estimate.values - exact)
         if purpose == "sweep":
             slopes[method] = _slope(runs.seconds.values.mean(axis=0), error)
