@@ -25,11 +25,11 @@ def _visit(records: Array, pairs: Array, tape: Array, writing: bool) -> None:
 
 def floor_of(run: ad.Run) -> Callable[[int], None]:
     steps = [np.column_stack(run.collisions(step)[:2]).astype(np.uint32).ravel() for step in range(run.steps)]
-    count = len(steps[0]) // 2
+    particles, count = run.particles, len(steps[0]) // 2  # the floor keeps no hold on the run
 
     def floor(threads: int) -> None:
         def stream(action: Callable[[slice], object]) -> None:
-            in_parallel(action, blocks(run.particles, 2**18), threads)
+            in_parallel(action, blocks(particles, 2**18), threads)
 
         def sweep(records: Array, step: int, writing: bool) -> None:
             def visit(rows: slice) -> None:
@@ -37,14 +37,14 @@ def floor_of(run: ad.Run) -> Callable[[int], None]:
 
             in_parallel(visit, blocks(count, -(-count // threads)), threads)
 
-        velocities, adjoint = np.empty((run.particles, 3)), np.empty((run.particles, 3))
-        tape = np.empty((run.steps, count, 3))
+        velocities, adjoint = np.empty((particles, 3)), np.empty((particles, 3))
+        tape = np.empty((len(steps), count, 3))
         stream(lambda rows: velocities[rows].fill(1.0))
         stream(lambda rows: np.negative(velocities[rows], out=velocities[rows]))
-        for step in range(run.steps):
+        for step in range(len(steps)):
             sweep(velocities, step, True)
         stream(lambda rows: np.copyto(adjoint[rows], velocities[rows]))
-        for step in reversed(range(run.steps)):
+        for step in reversed(range(len(steps))):
             sweep(adjoint, step, False)
         stream(lambda rows: adjoint[rows].view(np.int64).max())
 

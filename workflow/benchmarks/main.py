@@ -16,6 +16,7 @@ import numpy as np
 from baselines import with_jax, with_numpy
 from floor import floor_of
 from literal_grid import literal_gain, published_sphere
+from parts import parts_of
 from threadpoolctl import threadpool_limits
 
 import adjoint_dsmc as ad
@@ -99,15 +100,33 @@ def limits() -> None:
     report("dt = 0.001 / dt = 0.1", seconds["small_step"] / seconds["ours"], at_most=1.5)
 
 
+def parts() -> None:
+    seconds = fastest(6, forward=simulate, **parts_of(simulate(), M4_X))
+    random = 2 * seconds["pairs_and_sigma"]
+    sweeps = seconds["forward"] - seconds["start"] + seconds["adjoint"] - seconds["final_condition"] - random
+    shares = {
+        "both sweeps, fetching and colliding": sweeps,
+        "both sweeps, making pairs and σ": random,
+        "drawing the start": seconds["start"],
+        "the objective's gradient": seconds["final_condition"],
+        "the start's derivative": seconds["start_derivative"],
+    }
+    for name, part in shares.items():
+        print(f"{name}: {part:.2f} s, {part / sum(shares.values()):.0%}")
+
+
 def scaling() -> None:
+    """The floor's own ratio shows how much of the slowdown is the machine's."""
+    small, large = floor_of(simulate()), floor_of(simulate(particles=10 * N))
     seconds = fastest(
-        2,
+        3,
         ten_runs_of_1e7=lambda: [ours() for _ in range(10)],
-        first_1e8=lambda: ours(particles=10 * N),
-        second_1e8=lambda: ours(particles=10 * N),
+        ten_floors_of_1e7=lambda: [small(1) for _ in range(10)],
+        floor_of_1e8=lambda: large(1),
+        run_of_1e8=lambda: ours(particles=10 * N),
     )
-    large = min(seconds["first_1e8"], seconds["second_1e8"])
-    report("time per particle, N = 1e8 / N = 1e7", large / seconds["ten_runs_of_1e7"], at_most=1.5)
+    report("time per particle, N = 1e8 / N = 1e7", seconds["run_of_1e8"] / seconds["ten_runs_of_1e7"], at_most=1.5)
+    print(f"the same for the floor: {seconds['floor_of_1e8'] / seconds['ten_floors_of_1e7']:.3g}")
 
 
 def objectives() -> None:
@@ -191,7 +210,7 @@ def planning() -> None:
 
 GROUPS = {
     group.__name__: group
-    for group in (baselines, limits, scaling, objectives, memory, real_gas, continuous, study, planning)
+    for group in (baselines, limits, parts, scaling, objectives, memory, real_gas, continuous, study, planning)
 }
 
 if __name__ == "__main__":
