@@ -31,7 +31,9 @@ def run_page(name, languages=("python",)):
 
 def test_the_tutorial_recovers_its_temperatures(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    fit = run_page("docs/tutorial.md", ["sh"])["fit"]
+    names = run_page("docs/tutorial.md", ["sh"])
+    fit, truth = names["fit"], ad.exact_value(ad.Gaussian((0.6, 1.4, 0.9)), ad.Moment(0, 0, 4), dt=0.1, t_final=3)
+    assert abs(names["prediction"] - truth) < 3 * names["uncertainty"] < 0.05 * truth
     assert np.all(abs(fit.value - [0.6, 1.4, 0.9]) < 3 * np.hypot(fit.data_uncertainty, fit.sampling_uncertainty))
     assert (tmp_path / "fit.png").exists()
 

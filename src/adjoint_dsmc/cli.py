@@ -22,7 +22,9 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
         "--temperature", type=_number, nargs="+", metavar="T", help=f"one or three numbers: {temperature}"
     )
     parser.add_argument("--particles", type=_number, help="particles in a run (default: 1e6)")
-    parser.add_argument("--dt", type=_number, help=f"time step (default: 0.1; for a real gas, {dt})")
+    parser.add_argument(
+        "--dt", type=_number, help=f"time step (default: 0.1/max(1, collision rate); for a real gas, {dt})"
+    )
     parser.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
     parser.add_argument("--runs", type=_number, help="independent runs behind the sampling error (default: 8)")
     parser.add_argument("--threads", type=_number, help="threads, which change no result (default: 1)")
@@ -31,8 +33,14 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
     gas.add_argument("--gas", help="maxwell (default), helium, neon, argon, krypton, xenon, or vss for your own")
     gas.add_argument("--collision-rate", type=_number, help="of Maxwell molecules (default: 1)")
     gas.add_argument("--number-density", type=_number, help="of a real gas, in 1/m³")
-    for name in ("mass", "diameter", "omega", "alpha", "reference-temperature"):
-        gas.add_argument(f"--{name}", type=_number, help="replaces the named gas's own")
+    for name, meaning in (
+        ("mass", "of a molecule, in kg"),
+        ("diameter", "at the reference temperature, in m"),
+        ("omega", "the viscosity's exponent"),
+        ("alpha", "the scattering exponent"),
+        ("reference-temperature", "in K"),
+    ):
+        gas.add_argument(f"--{name}", type=_number, help=f"{meaning}; replaces the named gas's own")
 
 
 def _parser() -> argparse.ArgumentParser:

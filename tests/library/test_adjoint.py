@@ -91,7 +91,9 @@ def test_table_3_error_estimates_cover_the_exact_gradient(common):
     reach = stats.t.isf(FALSE_ALARM / 2, 29) * found.random_error[0] / 2
     assert abs(found.gradient[0] - slope - truncation) < reach < truncation
     assert abs(found.truncation_error[0] - truncation) < 3 * reach  # its stencil has three times the noise
-    if not common:
+    if common:
+        assert np.isnan(found.best_step).all()
+    else:
         assert found.best_step[0] == pytest.approx(0.4 * np.cbrt(found.random_error[0] / found.truncation_error[0] / 2))
 
 
@@ -100,8 +102,9 @@ def test_table_3_error_estimates_cover_the_exact_gradient(common):
     [
         (T_X, {"wrt": ["temprature"]}, "did you mean 'temperature'"),
         (T_X, {"method": "grid"}, "method must be"),
-        (T_X, {"method": ad.FiniteDifference(0.6)}, "leaves the range of temperature"),
+        (T_X, {"method": ad.FiniteDifference(0.6)}, "leaves the range of temperature.* or a relative one"),
         (lambda v: v, {}, "an objective must be"),
+        ("m4_x", {}, "an objective must be .* not 'm4_x'"),
         (ad.Observable(lambda v: v[:, 0], lambda v: v[:, 0]), {}, "gradient must have shape"),
         (ad.Observable(lambda v: v[:, 0], lambda v: v * np.nan), {}, "gradient must be finite"),
         (ad.Observable(lambda v: v[:, 0], lambda v: np.multiply(v, 2, out=v)), {}, "read-only"),

@@ -56,10 +56,15 @@ def test_the_fit_is_unbiased_and_its_uncertainty_is_its_spread(tmp_path, uncerta
     fits = [repeat(seed) for seed in range(60)]
     assert all(result.converged and not result.undetermined for result in fits)
     assert_mean_is([result.values for result in fits], TRUTH)
-    stated = np.mean(
-        [result.sampling_uncertainty**2 + bool(uncertainty) * result.data_uncertainty**2 for result in fits], axis=0
-    )
-    ratio = np.var([result.values for result in fits], axis=0, ddof=1) / stated
+    own = np.array([result.sampling_uncertainty**2 + result.data_uncertainty**2 for result in fits])
+    np.testing.assert_allclose([np.diag(result.covariance) for result in fits], own)
+    if uncertainty:  # along the covariance's own axes too, where the correlations matter most
+        covariance = np.mean([result.covariance for result in fits], axis=0)
+        directions = np.hstack([np.eye(3), np.linalg.eigh(covariance)[1]])
+        stated = np.diag(directions.T @ covariance @ directions)
+    else:
+        directions, stated = np.eye(3), np.mean([result.sampling_uncertainty**2 for result in fits], axis=0)
+    ratio = np.var([result.values @ directions for result in fits], axis=0, ddof=1) / stated
     assert np.all((stats.f.ppf(FALSE_ALARM, 59, 420) < ratio) & (ratio < stats.f.isf(FALSE_ALARM, 59, 420)))
 
 
@@ -143,6 +148,7 @@ def test_relaxation_cannot_separate_the_diameter_from_the_scattering(command):
         (["--dt", "0.2"], "line 2: the time 0.5 lies between two steps of dt = 0.2; dt = 0.1 fits"),
         (["--free", "diameter"], "no parameter 'diameter'"),
         (["--bounds", "T_x", 2, 1], "lower bound of T_x"),
+        (["--free", "T_x"], "holds T_y, T_z fixed, so give the temperature"),
         (["--particles", 1], "particles must be at least 2"),
         (["--gas", "argon"], "needs a number_density"),
         (["--omega", 1], "belongs to a real gas"),
@@ -166,22 +172,53 @@ def test_the_gradient_command_gives_the_exact_value_within_its_error(command):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_gradient_command_offers_every_method(command, method):
-    result, _ = command(
-        "gradient",
-        "--method",
-        method,
-        "--objective",
-        "T_x",
-        "--t-final",
-        0.1,
-        "--particles",
-        "1e5",
-        "--runs",
-        6,
-        "--json",
-    )
+    options = "--objective", "T_x", "--t-final", 0.1, "--particles", "1e5", "--runs", 6, "--json"
+    result, _ = command("gradient", "--method", method, *options)
     found, error = (np.array(result[key]["temperature"]) for key in ("gradient", "gradient_standard_error"))
     # In one step a tenth of the particles collide, and each loses half of its excess over the mean temperature.
     exact = 0.95 * np.array([1, 0, 0]) + 0.05 / 3
     grid_bias = 0.0022 * (method == "grid")  # measured at these 20 points; see docs/findings.md
     assert np.all(np.abs(found - exact) < stats.t.isf(FALSE_ALARM, 5) * error + grid_bias)
+
+
+def test_the_covariance_is_the_datas_through_the_exact_jacobian(tmp_path):
+    rows = [("T_x", 1), ("T_y", 1), ("T_z", 1)]
+    slopes = [ad.exact_gradient(ad.Gaussian(TRUTH), named_moments()[name], dt=0.1, t_final=1) for name, _ in rows]
+    inverse = np.linalg.inv([slope["temperature"] for slope in slopes])
+    result = fit(observed(tmp_path, rows, 0.1), {"particles": 10**5})
+    # A Jacobian from 3e5 particles is off by about 1/√N, and the covariance by twice that.
+    expected = 0.1**2 * inverse @ inverse.T
+    np.testing.assert_allclose(result.covariance, expected, atol=5 * 2 / np.sqrt(3e5) * expected.max())
+
+
+def test_a_saved_fit_has_what_was_held_and_bounded(tmp_path, command):
+    options = "--temperature", 1, 0.4, 0.9, "--free", "T_x", "--bounds", "T_x", 0.5, "inf", "--iterations", 9
+    printed, _ = command("fit", observed(tmp_path), "--particles", "1e4", "--history", tmp_path / "fit.nc", *options)
+    saved = xr.load_dataset(tmp_path / "fit.nc")
+    expected = {"temperature": [1, 0.4, 0.9], "free": ["T_x"], "bounds": {"T_x": [0.5, None]}, "iterations": 9}
+    assert json.loads(saved.settings).items() >= expected.items()
+    assert saved.temperature.values.tolist() == [saved.value.item(), 0.4, 0.9]
+    assert printed.count("held") == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["fit", ARGON[0]], 2, "For times in seconds, choose a real gas"),
+        (["fit", ARGON[0], "--dt", "5e-6"], 0, "For times in seconds, choose a real gas"),
+        (["fit", *ARGON, "--number-density", "1e15"], 0, "nothing relaxes. Check the units"),
+        (["fit", *ARGON, "--diameter", 4.11], 2, "too many. Check the units"),
+        (["gradient", *ARGON[1:], "--t-final", "5e-6", "--mass", 39.95], 0, "nothing relaxes. Check the units"),
+        (["gradient", *ARGON[1:], "--t-final", 5], 2, "too many. Check the units"),
+    ],
+)
+def test_numbers_in_the_wrong_units_are_pointed_out(command, arguments, status, message):
+    assert message in command(*arguments, "--particles", 1000, status=status)[1]
+
+
+def test_the_default_step_follows_the_collision_rate(command):
+    slow, fast = (
+        command("gradient", "--collision-rate", rate, "--t-final", 2 / rate, "--particles", 1000, "--json")[0]
+        for rate in (1, 10)
+    )
+    assert fast["gradient"]["temperature"] == pytest.approx(slow["gradient"]["temperature"])

@@ -53,6 +53,8 @@ def test_a_file_as_people_save_it_gives_the_clean_result(read, content):
     ("content", "message"),
     [
         ("", "no header"),
+        ("# wide\ntime,T_x,T_y\n1,1,1", "no header .* line 2 has 'time,T_x,T_y'.* one observation in each row"),
+        ("observable,time (s),value (K)\nT_x,1,1", "no header .* line 1 has .* without units"),
         (HEADER, "no observations"),
         ("observable,t,value\nT_x,1,1", "line 1: the header has no column 'time'"),
         ("observable,time,value,value\nT_x,1,1,2", "line 1: there are two columns"),

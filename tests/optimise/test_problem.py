@@ -46,6 +46,8 @@ def test_si_parameters_are_scaled_to_one():
         ({"fixed": {"temperature": [0, 1, 0]}}, "booleans"),
         ({"fixed": {"omega": True}}, "not among"),
         ({"bounds": {"temperature": (2, 3)}}, "outside its bounds"),
+        ({"bounds": [(0, 1)] * 3}, "bounds must be a dictionary"),
+        ({"fixed": np.array([True, False, False])}, "fixed must be a dictionary"),
     ],
 )
 def test_a_bad_problem_is_refused(options, message):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..gradients.finite_difference import FiniteDifference
 from ..gradients.grid import Grid
 from ..optimise.fit import DEFAULTS
 from ..optimise.fit_output import JSON_VERSION
-from ..optimise.options import default_step, gas_from
+from ..optimise.options import default_step, gas_from, units_warning
 from ..physics.gas import Gas, MaxwellGas
 from ..physics.gaussian import Gaussian
 from ..physics.observables import Moment, Polynomial, named_moments
@@ -49,7 +50,7 @@ def execute(options: dict[str, Any]) -> int:
     start, objective = Gaussian(options["temperature"]), _objective(options["objective"], gas)
     t_final, seed = real("t_final", options["t_final"], at_least=0), whole("seed", options["seed"], 0)
     sizes = {
-        "dt": options.get("dt", default_step(gas, start.temperature, [t_final])),
+        "dt": options["dt"] if "dt" in options else default_step(gas, start.temperature, [t_final]),
         "t_final": t_final,
         "particles": options["particles"],
     }
@@ -61,6 +62,8 @@ def execute(options: dict[str, Any]) -> int:
 
     values, gradients = zip(*map(measure, range(whole("runs", options["runs"], 2))), strict=True)
     mean, slopes = over_runs(values), {name: over_runs([g[name] for g in gradients]) for name in gradients[0]}
+    if warning := units_warning(gas, start.temperature, t_final):
+        print(f"Warning: {warning}", file=sys.stderr)
     if options["json"]:
         result = {
             "format_version": JSON_VERSION,

@@ -38,7 +38,7 @@ def gradient(
     names = run._setup.names(wrt)
     if set(names) & set(run.start.parameters):
         run.start.require_gradient()
-    objectives = list(objective) if isinstance(objective, Sequence) else [objective]
+    objectives = list(objective) if isinstance(objective, Sequence) and not isinstance(objective, str) else [objective]
     results = method.gradients(run, objectives, names) if objectives else []
     chosen = [{name: np.asarray(result[name]) for name in names} for result in results]
     for name in names:

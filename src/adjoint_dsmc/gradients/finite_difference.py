@@ -25,7 +25,7 @@ class DifferenceErrors(NamedTuple):
     random_error: Array
     """Two standard errors of the gradient."""
     best_step: Array
-    """The paper's (3 e/|J‴|)^(1/3), where e/step is the random error."""
+    """The paper's (3 e/|J‴|)^(1/3), where e/step is the random error. NaN with common random numbers."""
 
 
 def difference_errors(values: Array, step: float | Array, common_random_numbers: bool) -> DifferenceErrors:
@@ -39,12 +39,9 @@ def difference_errors(values: Array, step: float | Array, common_random_numbers:
     third = np.abs(mean[3] - 2 * mean[2] + 2 * mean[1] - mean[0]) / (2 * (step / 2) ** 3)
     random = 2 * spread if common_random_numbers else (error[0] + error[3]) / step
     with np.errstate(divide="ignore", invalid="ignore"):
-        # Common random numbers leave a random error that does not grow as the step shrinks: there is no best step.
-        best = (
-            np.zeros_like(third)
-            if common_random_numbers
-            else np.where(third > 0, np.cbrt(3 * random * step / third), np.inf)
-        )
+        best = np.where(third > 0, np.cbrt(3 * random * step / third), np.inf)
+    if common_random_numbers:  # the random error does not grow as the step shrinks
+        best = np.full_like(best, np.nan)
     return DifferenceErrors(gradient, third * step**2 / 6, random, best)
 
 
@@ -104,7 +101,8 @@ class FiniteDifference(Method):
                 shifted = setup.with_parameters({name: moved})
             except InputError as error:
                 raise InputError(
-                    f"a difference step of {steps[*index]:g} leaves the range of {name}: {error}"
+                    f"a difference step of {steps[*index]:g} leaves the range of {name}: {error}. "
+                    + ("Take a smaller step" if self.relative else "Take a smaller step, or a relative one")
                 ) from None
             if not self.common_random_numbers:
                 shifted = dataclasses.replace(shifted, seed=derived_seed(setup.seed, name, index, offsets[k]))

@@ -1,6 +1,7 @@
 """Least-squares fits of initial temperatures and of a gas's parameters, on one seed and then repeated on others."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -10,11 +11,12 @@ from ..physics.gaussian import Gaussian
 from ..run.setup import Setup
 from ..support.checks import Array, InputError, fitting_step, real, step_count, whole
 from ..support.files import PathLike
+from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed
 from .fit_model import FitModel, typical_temperature
 from .fit_result import Fit, concluded
 from .observations import Observation, read_observations
-from .options import default_step, gas_from
+from .options import default_step, gas_from, units_warning
 
 DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1}
 JACOBIANS = 3
@@ -27,7 +29,10 @@ def prepare(path: PathLike, options: Mapping[str, Any]) -> FitModel:
     whole("runs", options["runs"], JACOBIANS)
     whole("iterations", options["iterations"], 1)
     setup = _setup(path, observations, options)
-    return FitModel(setup, observations, options.get("free") or ["temperature"], options.get("bounds", {}))
+    model = FitModel(setup, observations, options.get("free") or ["temperature"], options.get("bounds", {}))
+    if "temperature" not in options and (held := [name for name in TEMPERATURES if name not in model.names]):
+        raise InputError(f"the fit holds {', '.join(held)} fixed, so give the temperature, or make it free too")
+    return model
 
 
 def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = None) -> Fit:
@@ -74,6 +79,13 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
         "dt": setup.dt,
         "seed": setup.seed,
         "runs": runs,
+        "iterations": iterations,
+        "temperature": setup.parameters["temperature"].tolist(),
+        "free": model.names,
+        "bounds": {
+            name: [limit if math.isfinite(limit) else None for limit in pair]
+            for name, pair in options.get("bounds", {}).items()
+        },
         "gas": dataclasses.asdict(setup.gas),
     }
     return concluded(model, result.x, result.status > 0, repeats, jacobians, settings, np.array(history))
@@ -83,13 +95,14 @@ def _setup(path: PathLike, observations: Sequence[Observation], options: Mapping
     gas, times = gas_from(options), [row.time for row in observations]
     start = Gaussian(options.get("temperature", typical_temperature(observations, gas)))
     start.require_gradient()
-    dt = real("dt", options.get("dt", default_step(gas, start.temperature, times)), above=0)
+    dt = real("dt", options["dt"] if "dt" in options else default_step(gas, start.temperature, times), above=0)
     for row in observations:
         if abs(row.time / dt - round(row.time / dt)) > 1e-9 * row.time / dt:
-            raise InputError(
+            fault = (
                 f"{path}, line {row.line}: the time {row.time:.12g} lies between two steps of dt = {dt:.12g}; "
                 f"dt = {fitting_step(times, dt):.12g} fits every time in the file"
             )
+            raise InputError(". ".join(filter(None, [fault, units_warning(gas, start.temperature, max(times))])))
         step_count(f"{path}, line {row.line}: the time", row.time, dt)
     sizes = {key: options[key] for key in ("particles", "seed", "threads")}
     return Setup.checked(start, dt=dt, t_final=max(times), gas=gas, **sizes)

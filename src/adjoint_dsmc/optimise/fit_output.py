@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..support.names import TEMPERATURES
 from ..support.netcdf import Variable
 from .fit_result import Fit
 
@@ -22,6 +23,9 @@ def as_text(fit: Fit) -> str:
     ):
         note = "  not determined" if name in fit.undetermined else ""
         lines.append(f"{name:<15}{value:>13.6g}{shown(data):>11}{shown(sampling):>12}{note}")
+    for name, value in zip(TEMPERATURES, fit.parameters["temperature"], strict=True):
+        if name not in fit.names:
+            lines.append(f"{name:<15}{value:>13.6g}{'held':>11}")
     settings = fit.settings
     lines.append(
         f"Each ± is one standard deviation. {len(fit.observations)} observations; {settings['runs']} runs of "
@@ -42,6 +46,7 @@ def as_json(fit: Fit) -> dict[str, Any]:
             "sampling": by_name(fit.sampling_uncertainty),
             "total": by_name(np.hypot(fit.data_uncertainty, fit.sampling_uncertainty)),
         },
+        "covariance": {name: by_name(row) for name, row in zip(fit.names, fit.covariance, strict=True)},
         "undetermined": fit.undetermined,
         "converged": fit.converged,
         "warnings": fit.warnings,
@@ -58,6 +63,10 @@ def as_variables(fit: Fit) -> dict[str, Variable]:
         "value": Variable("parameter", fit.values, "fitted value"),
         "data_uncertainty": Variable("parameter", fit.data_uncertainty, "standard deviation from the data"),
         "sampling_uncertainty": Variable("parameter", fit.sampling_uncertainty, "standard error from the simulation"),
+        "other_parameter": Variable("other_parameter", fit.names, "free parameter"),
+        "covariance": Variable("parameter other_parameter", fit.covariance, "covariance from data and simulation"),
+        "axis": Variable("axis", list("xyz"), "axis of velocity"),
+        "temperature": Variable("axis", fit.parameters["temperature"], "initial temperature, fitted or held"),
         "determined": Variable(
             "parameter", np.isin(fit.names, fit.undetermined, invert=True).astype(np.int8), "1 if the data determine it"
         ),

@@ -12,6 +12,7 @@ import numpy as np
 from ..support.checks import Array
 from .fit_model import FitModel
 from .observations import Observation
+from .options import units_warning
 
 SIGNAL_TO_NOISE = 4
 """A direction counts as seen if the residuals change along it by this many times the Jacobian's own noise."""
@@ -27,6 +28,8 @@ class Fit:
     data_uncertainty: Array
     """NaN where the data cannot tell, as for `sampling_uncertainty`."""
     sampling_uncertainty: Array
+    covariance: Array
+    """From the data and from sampling together."""
     undetermined: list[str]
     converged: bool
     warnings: list[str]
@@ -44,7 +47,8 @@ def concluded(
     free, jacobian, residual = model.free, jacobians.mean(axis=0), repeats.mean(axis=0)
     size = np.maximum(np.abs(x), np.abs(free.x0))
     inverse, unseen = _seen_inverse(jacobians, size)
-    one_run = np.std(repeats @ inverse.T, axis=0, ddof=1)
+    run_covariance = np.atleast_2d(np.cov(inverse @ repeats.T))
+    one_run = np.sqrt(np.diag(run_covariance))
 
     target = x - inverse @ residual
     at_bound = (target < free.lower) | (target > free.upper)
@@ -60,9 +64,13 @@ def concluded(
     spare = len(residual) - round(np.trace(inverse @ jacobian))
     scatter = 1.0 if model.weighted else np.sqrt(residual @ residual / spare) if spare > 0 else np.nan
     data = scatter * np.sqrt(np.sum(inverse**2, axis=1))
+    covariance = scatter**2 * inverse @ inverse.T + run_covariance / len(repeats)
     vague = unseen | (data > size)
     undetermined, bounded = (np.array(model.names)[flags].tolist() for flags in (vague, at_bound & ~vague))
+    fitted = model.setup.with_parameters(free.unpack(x))
+    about_units = units_warning(fitted.gas, fitted.parameters["temperature"].tolist(), fitted.t_final)
     warnings = {
+        about_units: bool(about_units),
         "The optimiser did not converge. Allow more iterations, or give a better first guess.": not converged,
         f"The data cannot {'separate' if len(undetermined) > 1 else 'determine'} {', '.join(undetermined)}: other "
         "values fit as well. Hold a parameter fixed, or observe more. "
@@ -75,11 +83,12 @@ def concluded(
     }
     return Fit(
         settings=settings,
-        parameters=model.setup.parameters | free.unpack(x),
+        parameters=fitted.parameters,
         names=model.names,
         values=x * free.scale,
         data_uncertainty=np.where(unseen, np.nan, data) * free.scale,
         sampling_uncertainty=np.where(unseen, np.nan, one_run) / np.sqrt(len(repeats)) * free.scale,
+        covariance=np.where(unseen | unseen[:, None], np.nan, covariance) * np.outer(free.scale, free.scale),
         undetermined=undetermined,
         converged=converged,
         warnings=[text for text, applies in warnings.items() if applies],

@@ -87,7 +87,13 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
                 return index, delimiter, names
             if len(missing) == 1 and nearest is None:
                 nearest = f"line {index + 1}: the header has no column '{missing[0]}', only {[n for n in names if n]}"
-    raise InputError(nearest or f"there is no header with the columns {', '.join(REQUIRED)}")
+    if nearest:
+        raise InputError(nearest)
+    rows = (f"; line {k + 1} has {text[:80]!r}" for k, text in enumerate(map(_clean, lines)) if text and text[0] != "#")
+    raise InputError(
+        f"there is no header with the columns {', '.join(REQUIRED)}{next(rows, '')}. "
+        "Write these names without units, and one observation in each row"
+    )
 
 
 def _table(lines: list[str]) -> tuple[str, list[Row]]:

@@ -6,12 +6,13 @@ from typing import Any
 
 from ..physics.gas import Gas, MaxwellGas
 from ..physics.vss import VSSGas
-from ..support.checks import InputError, fitting_step
+from ..support.checks import MOST_STEPS, InputError, fitting_step
 
 VSS_OPTIONS = ("number_density", "mass", "diameter", "omega", "alpha", "reference_temperature")
 PAPER_STEP = 0.1
 COLLISIONS_A_STEP = 0.005
 """For a real gas. The time step then biases a relaxation rate by about a tenth of a percent."""
+FEW_COLLISIONS = 0.01
 
 
 def gas_from(options: Mapping[str, Any]) -> Gas:
@@ -33,8 +34,31 @@ def gas_from(options: Mapping[str, Any]) -> Gas:
 
 
 def default_step(gas: Gas, temperature: Sequence[float], times: Sequence[float]) -> float:
-    """Return the paper's step for its gas. For a real gas, return a small one that divides all the times."""
-    if isinstance(gas, MaxwellGas):
+    """Return the paper's step for its gas, in collision times if those are short. For a real gas, a smaller one."""
+    rate, maxwell = _typical_rate(gas, temperature), isinstance(gas, MaxwellGas)
+    if maxwell and rate <= 1:
         return PAPER_STEP
-    rate = gas.law.rate_at(math.sqrt(2 * gas.variance_per_temperature * sum(temperature)))
-    return fitting_step(times, float(f"{COLLISIONS_A_STEP / rate:.1g}")) if rate > 0 else max(*times, 1.0)
+    if rate == 0:
+        return max(*times, 1.0)
+    step = (PAPER_STEP if maxwell else COLLISIONS_A_STEP) / rate
+    if max(times) > MOST_STEPS * step:
+        raise InputError(f"a particle would collide {rate * max(times):.2g} times, which is too many. {_units(gas)}")
+    return fitting_step(times, float(f"{step:.1g}"))
+
+
+def units_warning(gas: Gas, temperature: Sequence[float], time: float) -> str:
+    """Say so if hardly anything collides, which is what numbers in the wrong units usually lead to."""
+    collisions = _typical_rate(gas, temperature) * time
+    if not 0 < collisions < FEW_COLLISIONS:
+        return ""
+    return f"A particle collides only {collisions:.2g} times by the time {time:g}, so nothing relaxes. {_units(gas)}"
+
+
+def _typical_rate(gas: Gas, temperature: Sequence[float]) -> float:
+    return gas.law.rate_at(math.sqrt(2 * gas.variance_per_temperature * sum(temperature)))
+
+
+def _units(gas: Gas) -> str:
+    if isinstance(gas, MaxwellGas):
+        return "For Maxwell molecules, time is in units of 1/collision_rate. For times in seconds, choose a real gas."
+    return "Check the units: mass in kg, diameter in m, number density in 1/m³, temperature in K and time in s."

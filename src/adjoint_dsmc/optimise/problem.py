@@ -19,6 +19,12 @@ SMALLEST_FRACTION = 1e-6
 _POSITIVE = ("collision_rate", "diameter", "omega", "alpha")
 
 
+def _by_name(argument: str, given: Any, example: str) -> Mapping[str, Any]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"{argument} must be a dictionary by parameter, such as {{'temperature': {example}}}")
+    return given or {}
+
+
 class FreeParameters:
     """The map between named parameters and the optimiser's vector."""
 
@@ -29,7 +35,7 @@ class FreeParameters:
         fixed: Mapping[str, ArrayLike] | None,
         bounds: Mapping[str, tuple[Any, Any]] | None,
     ) -> None:
-        fixed, bounds = fixed or {}, bounds or {}
+        fixed, bounds = _by_name("fixed", fixed, "[False, True, False]"), _by_name("bounds", bounds, "(0.1, 3)")
         self.values = {name: setup.parameters[name] for name in setup.names(wrt)}
         if unknown := [name for name in (*fixed, *bounds) if name not in self.values]:
             raise InputError(f"'{unknown[0]}' is fixed or bounded, but is not among {list(self.values)}")

@@ -70,7 +70,6 @@ def finite_difference(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
         methods[method] = over_runs((stencil[:, 3] - stencil[:, 0]) / (2 * step)), particles, runs
         analyses.append(difference_errors(stencil, step, method.endswith("common")))
     _, truncation, random, best = map(np.array, zip(*analyses, strict=True))
-    best[1] = np.nan
     axes = "method objective parameter"
     return {
         **gradient_variables(settings, methods),
