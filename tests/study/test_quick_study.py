@@ -91,7 +91,7 @@ def test_two_beams_are_recovered_from_a_single_hump(quick):
 
 
 def test_only_our_score_term_is_unbiased_for_hard_spheres(quick):
-    """Well-resolved central differences give 0.4413 ± 0.0005 at two collisions a particle."""
+    """Well-resolved central differences give 0.4413 ± 0.0005 at two collisions per particle."""
     found = load(quick.results / "real_gas.nc").sel(objective="T_x", parameter="T_x").isel(collisions=1)
     for estimator, expected in (("no_score", 0.4910), ("published_score", 0.4524), ("ours", 0.4413)):
         own = found.sel(estimator=estimator)

@@ -147,10 +147,10 @@ def memory() -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             return pool.submit(_peak_per_particle, changes).result()
 
-    report("peak bytes a particle", in_new_process()[0], at_most=75)
+    report("peak bytes per particle", in_new_process()[0], at_most=75)
     peak, result = in_new_process(t_final=20, memory=150 * N)
     np.testing.assert_array_equal(result, ours(t_final=20))
-    report("peak bytes a particle at t_final = 20 on a budget, with the same bits", peak, at_most=150)
+    report("peak bytes per particle at t_final = 20 on a budget, with the same bits", peak, at_most=150)
     fastest(1, whole_tape=lambda: ours(t_final=20), on_a_budget=lambda: ours(t_final=20, memory=150 * N))
 
 

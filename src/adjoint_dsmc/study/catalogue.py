@@ -45,7 +45,8 @@ TABLES = {
     "cost": {
         "table7": "Table 7. Peak memory of a forward run and one gradient, and the fitted exponent of the error in the "
         "particles or the grid points, beside the paper's formulas.",
-        "table8": "Table 8. CPU seconds for one objective. The paper's are from a Core i7-3770K.",
+        "table8": "Table 8. CPU seconds for one objective. The paper's are from a Core i7-3770K, and its "
+        "DSMC-type scheme is on a mesh.",
     },
     "time_step": {"time_step": "The bias of the time step: exact gradients at this study's Δt and as Δt → 0."},
     "optimisation": {
@@ -59,7 +60,7 @@ TABLES = {
     "real_gas": {
         "real_gas_bias": "Hard spheres: each estimator of ∂T_x/∂T_x⁰ beside central differences on the same runs.",
         "real_gas_gradients": "Hard spheres: every gradient by our estimator beside central differences, and the "
-        "standard deviation of one run.",
+        "standard deviation of one run. The diameter d is 1, so its gradients are those in ln d.",
     },
     "fits": {"fits": "Fits to observation files, with the uncertainty from the data and that from sampling."},
 }
@@ -90,5 +91,8 @@ FIGURES = {
         "real_gas": "Hard spheres: each estimator less central differences, with two standard errors, and "
         "the growth of our estimator's noise.",
     },
-    "fits": {"fit_residuals": "Each fit's residuals, in units of their uncertainty where the file gives one."},
+    "fits": {
+        "fit_residuals": "Each fit's residuals, in units of their uncertainty where the file gives one. They are of "
+        "the mean over runs. The misfit is of the one run that the optimiser sees, with its noise."
+    },
 }

@@ -49,7 +49,7 @@ def _time_step(summary: xr.Dataset) -> Iterator[Finding]:
     yield (
         "The time step's bias is far larger than the error bars",
         f"∂T_x/∂T_x⁰ is {float(own.exact):.6f} at the paper's step, and {float(own.limit):.6f} as Δt → 0. The gap is "
-        f"{ratio:.0f} times Table 4's ±, which, as the paper says, covers only the random error.",
+        f"{ratio:.0f} times the ± of the paper's Table 4, which, as it says, covers only the random error.",
     )
 
 

@@ -30,7 +30,7 @@ def table7(summary: xr.Dataset) -> pd.DataFrame:
                 "size": size,
                 "particles": int(largest.particles),
                 "bytes": float(largest.memory),
-                "bytes_a_particle": float(largest.memory / largest.particles),
+                "bytes_per_particle": float(largest.memory / largest.particles),
                 "paper_bytes": formula(size, collisions, steps),
                 "paper_memory": memory,
                 "exponent": float(largest.exponent),

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from ..summaries.reading import unchanged
 from ..task import Task
 from .delivery import deliver
-from .style import METHODS, new_figure
+from .style import METHODS, TWO_ERRORS, new_figure
 
 
 def gamma_slices(summary: xr.Dataset) -> Figure:
@@ -37,7 +37,7 @@ def adjoint_identity(summary: xr.Dataset) -> Figure:
         upper.set(ylabel=f"component ${axis}$")
         lower.axhline(0, color="0.6", linewidth=0.6)
         lower.set(xlabel=f"$v_{axis}$", ylabel="less the exact")
-    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, title=TWO_ERRORS)
     return figure
 
 

@@ -36,7 +36,7 @@ def draw_fits(results: Mapping[str, Mapping[Any, Any]]) -> Figure:
         left.set(xlabel="time", ylabel=f"residual / {scale}", title=title.replace("$", r"\$"))
         left.legend(loc="center left", bbox_to_anchor=(1, 0.5), handletextpad=0)
         right.semilogy(np.arange(len(misfit)) + 1, np.maximum(misfit, 1e-30), "o-", color="0.2")
-        right.set(xlabel="trial", ylabel="misfit on the first seed")
+        right.set(xlabel="trial", ylabel="one run's misfit, with its noise")
         right.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 

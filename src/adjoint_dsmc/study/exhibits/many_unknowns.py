@@ -47,11 +47,8 @@ def many_unknowns(summary: xr.Dataset) -> Figure:
 
 def cost_vs_parameters(summary: xr.Dataset) -> Figure:
     figure, panel = new_figure(width=5.2)
-    panel.plot(
-        summary.unknowns,
-        summary.difference_seconds,
-        **METHODS["finite_difference"]._replace(label="central differences")._asdict(),
-    )
+    look = METHODS["finite_difference"]._replace(label="central differences, from one run's time", linestyle="--")
+    panel.plot(summary.unknowns, summary.difference_seconds, **look._asdict())
     panel.plot(summary.unknowns, summary.adjoint_seconds, **METHODS["adjoint_dsmc"]._asdict())
     panel.set(xscale="log", yscale="log", xlabel="parameters", ylabel="CPU time of one gradient (s)")
     panel.legend()

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..summaries import real_gas as summaries
 from ..task import Task
 from .delivery import deliver, tabulated
-from .style import BROWN, GREY, METHODS, RED, SKY, Look, new_figure
+from .style import BROWN, GREY, METHODS, RED, SKY, TWO_ERRORS, Look, new_figure
 
 ESTIMATORS = {
     "no_score": Look("no score term", GREY, "s"),
@@ -37,7 +37,7 @@ def real_gas(summary: xr.Dataset) -> Figure:
         for estimator, look in ESTIMATORS.items():
             own = summary.sel(objective=objective, parameter="T_x", estimator=estimator)
             panel.errorbar(own.collisions, own.difference, 2 * own.difference_standard_error, **look._asdict())
-        panel.set(xlabel="collisions a particle", ylabel=rf"error of $\partial {objective} / \partial T_x^0$")
+        panel.set(xlabel="collisions per particle", ylabel=rf"error of $\partial {objective} / \partial T_x^0$")
     looks = {
         "T_x": ("$T_x^0$", "0.1", "o"),
         "diameter": (r"$\ln d$", BROWN, "s"),
@@ -48,10 +48,10 @@ def real_gas(summary: xr.Dataset) -> Figure:
         noise = summary.deviation.sel(objective="T_x", parameter=parameter, estimator="ours")
         panels[2].plot(summary.collisions, noise, **Look(*look_of_parameter)._asdict())
     panels[2].set(
-        xlabel="collisions a particle", ylabel=r"one run's deviation of $\partial T_x / \partial\theta$", ylim=0
+        xlabel="collisions per particle", ylabel=r"one run's deviation of $\partial T_x / \partial\theta$", ylim=0
     )
     panels[2].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=0.6, handlelength=1.2)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, title=TWO_ERRORS)
     return figure
 
 

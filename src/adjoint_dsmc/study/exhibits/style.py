@@ -12,6 +12,7 @@ from ...support.files import PathLike, replacing
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, _, GREY, _, SKY = sns.color_palette("colorblind")
 AXIS_COLOURS = ("0.1", BROWN, SKY)
 """For x, y and z. No method has these."""
+TWO_ERRORS = "bars: two standard errors"
 
 
 class Look(NamedTuple):

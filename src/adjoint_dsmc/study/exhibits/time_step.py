@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..summaries import adjoints
 from ..task import Task
 from .delivery import deliver, tabulated
-from .style import METHODS, new_figure
+from .style import METHODS, TWO_ERRORS, new_figure
 
 
 def time_step(summary: xr.Dataset) -> pd.DataFrame:
@@ -34,7 +34,7 @@ def time_step_bias(summary: xr.Dataset) -> Figure:
             ylabel=rf"bias of $\partial {objective} / \partial T_x^0$",
             title=f"limit {float(own.limit):.6f}",
         )
-    panels[0].legend()
+    panels[0].legend(title=TWO_ERRORS)
     return figure
 
 

@@ -16,7 +16,7 @@ from .runs import each_seed, seed_variable, setup_of
 
 OBSERVED = [Moment(1, 0, 0), Moment(0, 1, 0), Moment(0, 0, 1), *named_moments().values()]
 RELAXED = 10
-"""After this many collisions a particle, less than a hundredth of the anisotropy is left."""
+"""After this many collisions per particle, less than a hundredth of the anisotropy is left."""
 
 
 def moment_variables(means: list[Array]) -> dict[str, Variable]:
