@@ -1,7 +1,9 @@
 import sys
+import weakref
 
 import numpy as np
 import pytest
+import scipy.spatial
 from helpers import (
     EXACT_GRADIENTS,
     M4_X,
@@ -53,6 +55,19 @@ def test_delaunay_is_linear_inside_the_hull_and_nearest_outside():
     np.testing.assert_allclose(
         mesh.predict(np.array([[0.3, 0.6, 0.2], [9, 9, 9], [0.9, 0.1, 0.5]]))[:, 0], [2.1, 6, 2.6]
     )
+
+
+def test_delaunay_never_holds_two_meshes(monkeypatch):
+    build, meshes, alive = scipy.spatial.Delaunay, weakref.WeakSet(), []
+
+    def counted(points):
+        alive.append(len(meshes))
+        meshes.add(mesh := build(points))
+        return mesh
+
+    monkeypatch.setattr(scipy.spatial, "Delaunay", counted)
+    ad.gradient(simulate(particles=200, t_final=0.3), T_X, method=ad.DsmcType("delaunay"))
+    assert alive == [0, 0, 0]
 
 
 @pytest.mark.parametrize(("points", "filled"), [(4, 1.0), (7, 1.0), (8, 0.03)])

@@ -1,6 +1,7 @@
 """E[W | v] as the paper estimates it: linear interpolation on a Delaunay mesh of the particles."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class DelaunayInterpolation:
     def fit(self) -> None:
         from scipy.spatial import Delaunay, KDTree, QhullError
 
+        self._mesh: Any = None  # the last step's mesh would add a third to the peak
         points = self.velocities.copy()
         try:
             self._mesh = Delaunay(points)
