@@ -23,7 +23,7 @@ class DelaunayInterpolation:
     def fit(self) -> None:
         from scipy.spatial import Delaunay, KDTree, QhullError
 
-        self._mesh: Any = None  # the last step's mesh would add a third to the peak
+        self._mesh: Any = None  # the last step's mesh would add nearly half to the peak
         points = self.velocities.copy()
         try:
             self._mesh = Delaunay(points)

@@ -31,7 +31,8 @@ TABLES = {
         "ours at the paper's particles and runs.",
     },
     "dsmc_type": {
-        "table5": "Table 5. The DSMC-type scheme, with the regression and with the paper's Delaunay interpolation.",
+        "table5": "Table 5. The DSMC-type scheme, with the regression and with the paper's Delaunay interpolation. "
+        "A standard error from a few runs is itself uncertain, so judge the mesh by its RMS error in the next table.",
         "estimators": "Both estimators on the same runs: one run's RMS error over the 18 gradients.",
         "non_polynomial": "The DSMC-type scheme on a Gaussian bump, which no polynomial fits, against adjoint DSMC on "
         "the same runs.",
