@@ -41,7 +41,7 @@ many_unknowns: {enabled: true, particles: 100000, data_particles: 2000000, centr
 real_gas:
   enabled: true
   particles: 400000
-  runs: 16
+  runs: 64
   batch: 8
   collisions: [0.5, 1.0, 2.0, 5.0]
 fits:
