@@ -10,3 +10,4 @@ dsmc_type: {particles: 1e6, runs: 10, batch: 10}
 grid: {particles: 1e8, published_points: 40}
 optimisation: {particles: 1e7, runs: 3, batch: 1}
 real_gas: {runs: 64}
+cost: {runs: 256, timed_particles: [1e7, 1e8]}

@@ -21,9 +21,9 @@ fields: {enabled: true, particles: 4000000, points: 24}
 cost:
   enabled: true
   particles: [20000, 100000, 400000, 1000000]
-  runs: 64
+  runs: 256
   batch: 64
-  timed_particles: [10000000]
+  timed_particles: [10000000, 100000000]
   delaunay_particles: [300, 1000, 3000]
   delaunay_runs: 12
   grid_points: [12, 16, 20, 24]

@@ -75,7 +75,8 @@ FIGURES = {
     },
     "cost": {
         "error_vs_cpu": "RMS error of ∂m4_x/∂T_x⁰ against the CPU time that the gradient adds to one forward run, with "
-        "fitted slopes. The paper's slope of −1/3 for differences needs a third derivative, which ⟨v_x⁶⟩ has.",
+        "fitted slopes. A call's fixed cost makes a fast method's slope steeper than its exponent in N, which Table 7 "
+        "gives. The paper's slope of −1/3 for differences needs a third derivative, which ⟨v_x⁶⟩ has.",
     },
     "time_step": {"time_step_bias": "The gradient's distance from its limit as Δt → 0. Bars are two standard errors."},
     "optimisation": {
