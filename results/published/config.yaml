@@ -14,7 +14,7 @@ dsmc_type:
   particles: 1000000
   runs: 10
   batch: 10
-  delaunay: {particles: 1000000, runs: 4, batch: 1}
+  delaunay: {particles: 1000000, runs: 10, batch: 1}
 grid: {enabled: true, particles: 100000000, published_points: 40, improved_points: 30,
   improved_particles: 4000000, ablation_points: 20}
 fields: {enabled: true, particles: 4000000, points: 24}
