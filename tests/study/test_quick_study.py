@@ -127,13 +127,16 @@ def test_every_kind_of_file_follows_cf_and_is_documented(quick):
 
 
 def test_files_keep_the_variables_of_format_1(quick):
-    stored, written = one_of_each_kind(ROOT / "tests" / "data" / "format-1"), one_of_each_kind(quick.results)
-    assert set(stored) == set(written)
-    for kind, path in stored.items():
-        old, new = load(path), load(written[kind])
+    samples = sorted((ROOT / "tests" / "data" / "format-1").glob("*.nc"))
+    # The study writes no tape of a real gas; test_project.py reads that sample.
+    stored = {path: load(path) for path in samples if path.name != "tape-argon.nc"}
+    written = one_of_each_kind(quick.results)
+    assert {old.attrs["kind"] for old in stored.values()} == set(written)
+    for path, old in stored.items():
+        new = load(written[old.attrs["kind"]])
         assert {name: new[name].dims for name in old.variables if name in new.variables} == {
             name: old[name].dims for name in old.variables
-        }, kind
+        }, path.name
 
 
 def test_requests_cover_the_measured_use(quick):
