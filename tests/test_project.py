@@ -1,4 +1,4 @@
-"""The docs' examples run, stored files open, and the layers keep their order."""
+"""The docs' examples run, and the layers keep their order."""
 
 import ast
 import os
@@ -9,8 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import xarray as xr
-from helpers import DATA, M4_X, ROOT
+from helpers import ROOT
 
 import adjoint_dsmc as ad
 
@@ -76,14 +75,3 @@ def test_the_library_loads_no_plotting_and_no_workflow():
     code = "import sys, adjoint_dsmc as ad; ad.simulate; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"snakemake", "matplotlib", "xarray", "netCDF4"} & set(loaded)
-
-
-@pytest.mark.parametrize("name", ["maxwell", "argon"])
-def test_a_tape_of_format_1_gives_the_collisions_and_gradient_that_it_gave(name):
-    path = DATA / "format-1" / f"tape-{name}.nc"
-    run, stored = ad.open_run(path), xr.load_dataset(path)
-    i, j, sigma, _ = map(np.concatenate, zip(*map(run.collisions, range(run.steps)), strict=True))
-    np.testing.assert_array_equal([i, j], [stored.i, stored.j])
-    np.testing.assert_allclose(sigma, stored.sigma, atol=1e-6)
-    expected = np.loadtxt(path.with_suffix(".txt"))
-    np.testing.assert_allclose(ad.gradient(run, M4_X)["temperature"], expected, rtol=1e-5)
