@@ -45,12 +45,13 @@ def unit_gas(omega, alpha, rate=0.5):
     return gas.with_parameters(number_density=rate / gas.law.rate)
 
 
-def assert_mean_is(samples, expected):
-    """Compare the mean along the first axis with Student's t."""
+def assert_mean_is(samples, expected, *, catches):
+    """Compare the mean along the first axis with Student's t. A bias of `catches` must lie beyond the tolerance."""
     samples = np.asarray(samples)
-    error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+    tolerance = stats.t.isf(FALSE_ALARM / 2, len(samples) - 1) * samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+    assert np.all(tolerance < catches), f"too noisy to catch a bias of {catches}: the tolerance is {tolerance}"
     deviation = np.abs(samples.mean(axis=0) - expected)
-    assert np.all(deviation <= stats.t.isf(FALSE_ALARM / 2, len(samples) - 1) * error), (deviation, error)
+    assert np.all(deviation <= tolerance), f"off by {deviation}, where the tolerance is {tolerance}"
 
 
 def assert_uniform(counts):

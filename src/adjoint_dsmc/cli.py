@@ -3,10 +3,21 @@
 import argparse
 import importlib
 import importlib.metadata
-import sys
+import re
+import warnings
 from collections.abc import Sequence
+from typing import Any
 
 from .support.checks import InputError
+from .support.console import remark, tolerate_any_locale
+from .support.memory import out_of_memory
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # argparse takes -inf and -1e-3 for flags, and has no public setting for that.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
 
 
 def _number(text: str) -> int | float:
@@ -44,9 +55,7 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="adjoint-dsmc", description="Gradients of the Boltzmann equation by adjoint DSMC."
-    )
+    parser = _Parser(prog="adjoint-dsmc", description="Gradients of the Boltzmann equation by adjoint DSMC.")
     parser.add_argument("--version", action="version", version=importlib.metadata.version("adjoint-dsmc"))
     commands = parser.add_subparsers(dest="command", required=True)
 
@@ -93,6 +102,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    tolerate_any_locale()
     parser = _parser()
     arguments, others = parser.parse_known_args(argv)
     if others and arguments.command != "run":
@@ -101,9 +111,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     if len(options.get("temperature", ())) == 1:
         options["temperature"] = options["temperature"][0]
     try:
-        return importlib.import_module(f".commands.{arguments.command}", __package__).execute(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: remark(f"Warning: {message}")
+            return importlib.import_module(f".commands.{arguments.command}", __package__).execute(options)
     except (InputError, OSError) as error:
-        print(f"adjoint-dsmc: error: {error}", file=sys.stderr)
+        remark(f"adjoint-dsmc: error: {error}")
+        return 2
+    except MemoryError as error:
+        remark(f"adjoint-dsmc: error: {out_of_memory(error)}")
         return 2
     except KeyboardInterrupt:
         return 130

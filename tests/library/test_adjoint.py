@@ -17,7 +17,7 @@ SEVERAL_TIMES = ad.Objective(
 
 def test_table_4_gradients_are_unbiased_and_have_the_papers_errors():
     samples = np.array([in_temperature(simulate(particles=10**5, seed=seed)) for seed in range(100)])
-    assert_mean_is(samples, EXACT_GRADIENTS)
+    assert_mean_is(samples, EXACT_GRADIENTS, catches=0.01 * EXACT_GRADIENTS)
     printed = paper.TABLE_4  # its errors are two standard errors of 100 runs of 1e8 particles
     ratio = samples.var(axis=0, ddof=1) * 10**5 / ((printed.error / 2) ** 2 * printed.runs * printed.particles)
     assert np.all(np.abs(np.log(ratio)) < np.log(stats.f.isf(FALSE_ALARM / 2, 99, 99)))
@@ -75,7 +75,7 @@ def test_the_gradient_in_the_collision_rate_is_unbiased():
     objective = ad.LeastSquares([(M4_X, 2), (T_X, 1)], [1, 2])
     runs = (simulate(particles=50_000, seed=seed) for seed in range(40))
     slopes = [ad.gradient(run, objective, wrt="collision_rate")["collision_rate"] for run in runs]
-    assert_mean_is(slopes, ad.exact_gradient(START, objective, dt=0.1, t_final=2)["collision_rate"])
+    assert_mean_is(slopes, ad.exact_gradient(START, objective, dt=0.1, t_final=2)["collision_rate"], catches=0.1)
 
 
 @pytest.mark.parametrize("common", [False, True])

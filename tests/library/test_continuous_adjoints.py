@@ -33,9 +33,9 @@ TWO_TIMES = ad.LeastSquares([(M4_X, 1), (T_X, 0.4), (T_X, 0)], [0, 2, 1])
 def test_table_5_regression_is_unbiased():
     runs = [simulate(particles=50_000, seed=seed) for seed in range(40)]
     samples = np.array([in_temperature(run, [*SIX, TWO_TIMES, WAVE], method=ad.DsmcType()) for run in runs])
-    assert_mean_is(samples[:, :6], EXACT_GRADIENTS)
-    assert_mean_is(samples[:, 6], ad.exact_gradient(START, TWO_TIMES, dt=0.1, t_final=2)["temperature"])
-    assert_mean_is(samples[:, 7] - [ad.gradient(run, WAVE)["temperature"] for run in runs], 0)
+    assert_mean_is(samples[:, :6], EXACT_GRADIENTS, catches=0.15 * EXACT_GRADIENTS)
+    assert_mean_is(samples[:, 6], ad.exact_gradient(START, TWO_TIMES, dt=0.1, t_final=2)["temperature"], catches=0.3)
+    assert_mean_is(samples[:, 7] - [ad.gradient(run, WAVE)["temperature"] for run in runs], 0, catches=0.01)
 
 
 def test_delaunay_agrees_and_the_regression_is_no_less_accurate():
@@ -44,7 +44,7 @@ def test_delaunay_agrees_and_the_regression_is_no_less_accurate():
     mesh, fit = (
         np.array([in_temperature(run, method=ad.DsmcType(name)) for run in runs]) for name in ("delaunay", "regression")
     )
-    assert_mean_is(mesh[:, :3], exact[:3])
+    assert_mean_is(mesh[:, :3], exact[:3], catches=exact.min())
     assert np.mean((fit - exact) ** 2) < np.mean((mesh - exact) ** 2)
 
 

@@ -39,7 +39,7 @@ def test_a_start_without_symmetry_agrees_with_dsmc():
     points = np.random.default_rng(0).exponential(0.7, (50, 3))
     crowd = ad.Samples(np.repeat(points, 2000, axis=0))
     values = [ad.value(simulate(crowd, seed=seed), LOPSIDED) for seed in range(30)]
-    assert_mean_is(values, ad.exact_value(ad.Samples(points), LOPSIDED, **TIMES))
+    assert_mean_is(values, ad.exact_value(ad.Samples(points), LOPSIDED, **TIMES), catches=0.03)
 
 
 def test_the_exact_gradient_is_the_derivative_of_the_exact_value():

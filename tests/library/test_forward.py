@@ -17,7 +17,9 @@ GASES = [ad.MaxwellGas(), unit_gas(0.7, 1.5)]
 
 def test_table_1_moments_match_the_exact_values():
     runs = (simulate(particles=10**5, seed=seed) for seed in range(40))
-    assert_mean_is([[ad.value(run, moment) for moment in SIX] for run in runs], EXACT_VALUES)
+    assert_mean_is(
+        [[ad.value(run, moment) for moment in SIX] for run in runs], EXACT_VALUES, catches=0.01 * EXACT_VALUES
+    )
 
 
 @given(st.integers(2, 3000), st.integers(0, 2**32), st.sampled_from(GASES))
@@ -66,9 +68,9 @@ def test_the_bkw_solution_is_reproduced_as_the_step_shrinks():
         run = simulate(ad.Samples(v / np.sqrt(np.mean(v**2))), dt=dt, t_final=3, seed=seed)
         return [ad.value(run, moment) for moment in moments]
 
-    assert_mean_is([change(seed, 0.005) for seed in range(24)], expected)
-    with pytest.raises(AssertionError):  # the test resolves a coarse step's bias
-        assert_mean_is([change(seed, 1.0) for seed in range(24)], expected)
+    assert_mean_is([change(seed, 0.005) for seed in range(24)], expected, catches=[0.03, 0.3])
+    with pytest.raises(AssertionError, match="off by"):  # the test resolves a coarse step's bias
+        assert_mean_is([change(seed, 1.0) for seed in range(24)], expected, catches=[0.03, 0.3])
 
 
 @pytest.mark.parametrize(("particles", "dt"), [(2, 0.1), (2, 1.0), (3, 0.1), (3, 0.625), (15, 0.1), (1001, 0.0007)])
@@ -76,7 +78,7 @@ def test_the_mean_rate_is_right_when_the_pairs_are_not_whole(particles, dt):
     run = simulate(particles=particles, dt=dt, t_final=4000 * dt)
     steps = [np.concatenate(run.collisions(step)[:2]) for step in range(run.steps)]
     assert all(len(set(step)) == len(step) for step in steps)
-    assert_mean_is([len(step) / particles / dt for step in steps], 1)
+    assert_mean_is([len(step) / particles / dt for step in steps], 1, catches=0.25)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from helpers import ROOT
 
 CODE = "import numpy as np; from kernels.reductions import farthest; print(farthest(np.full((1, 3), 2.0), np.zeros(3)))"
@@ -28,3 +29,13 @@ def test_kernels_run_with_nowhere_to_cache_them(tmp_path):
     (tmp_path / "a file").touch()
     assert float(start(tmp_path, tmp_path / "a file" / "cache").communicate()[0]) == 12
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+@pytest.mark.parametrize(("ending", "kept"), [("nbi", 0), ("nbi", 0.5), ("nbc", 0), ("nbc", 0.5)])
+def test_a_cut_entry_is_compiled_again_and_replaced(tmp_path, ending, kept):
+    folder = ROOT / "src" / "adjoint_dsmc"
+    start(folder, tmp_path).communicate()
+    (entry,) = tmp_path.rglob(f"*.{ending}")
+    os.truncate(entry, cut := int(kept * entry.stat().st_size))
+    assert float(start(folder, tmp_path).communicate()[0]) == 12
+    assert entry.stat().st_size > cut

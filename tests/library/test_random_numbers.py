@@ -54,7 +54,9 @@ def test_partners_in_large_runs_are_unrelated(particles):
 def test_colliding_in_one_step_says_nothing_about_the_next():
     run = simulate(particles=10**5, t_final=10)
     chosen = [np.concatenate(run.collisions(step)[:2]) for step in range(run.steps)]
-    assert_mean_is([len(np.intersect1d(a, b)) for a, b in zip(chosen[::2], chosen[1::2], strict=True)], 1000)
+    assert_mean_is(
+        [len(np.intersect1d(a, b)) for a, b in zip(chosen[::2], chosen[1::2], strict=True)], 1000, catches=30
+    )
 
 
 def test_normal_numbers_are_normal_and_independent():
@@ -83,4 +85,8 @@ def test_neighbouring_seeds_are_independent():
         lambda run: run.collisions(0)[2],
         lambda run: run.collisions(0)[0] - 999.5,
     ):
-        assert_mean_is([np.mean(take(a) * take(b)) for a, b in zip(runs[::2], runs[1::2], strict=True)], 0)
+        assert_mean_is(
+            [np.mean(take(a) * take(b)) for a, b in zip(runs[::2], runs[1::2], strict=True)],
+            0,
+            catches=0.05 * np.var(take(runs[0])),
+        )

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import ARGON, DATA, M4_X, START, T_X, WAVE, assert_mean_is, read_rows, simulate, unit_gas
+from helpers import ARGON, DATA, M4_X, T_X, WAVE, assert_mean_is, read_rows, simulate, unit_gas
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.physics.observables import named_moments
@@ -30,7 +30,11 @@ def test_the_equilibrium_rate_is_that_of_kinetic_theory(omega):
     runs = (
         simulate(ad.Gaussian(500), particles=50_000, dt=2e-7, t_final=4e-6, gas=gas, seed=seed) for seed in range(20)
     )
-    assert_mean_is([2 * sum(len(run.collisions(k)[0]) for k in range(20)) / 50_000 / 4e-6 for run in runs], expected)
+    assert_mean_is(
+        [2 * sum(len(run.collisions(k)[0]) for k in range(20)) / 50_000 / 4e-6 for run in runs],
+        expected,
+        catches=0.005 * expected,
+    )
 
 
 @pytest.mark.parametrize(
@@ -62,23 +66,24 @@ def test_acceptance_tends_to_the_maxwell_gas():
     np.testing.assert_allclose(nearly.velocities, simulate(particles=5001).velocities, atol=1e-12)
 
 
-@pytest.mark.parametrize("t_final", [0.5, 2, 5])
-def test_stress_and_its_gradients_are_exact_for_omega_one(t_final):
-    def exact(temperature=0.5, rate=1.0, alpha=3.0):
+@pytest.mark.parametrize(("t_final", "alpha"), [(0.5, 3), (2, 3), (5, 15)])
+def test_stress_and_its_gradients_are_exact_for_omega_one(t_final, alpha):
+    def exact(temperature=0.5, rate=1.0, alpha=alpha):
         mean = (temperature + 2) / 3
         return mean + (temperature - mean) * (1 - 0.3 * alpha * rate / ((alpha + 1) * (alpha + 2))) ** round(
             10 * t_final
         )
 
     def measure(seed):
-        run = simulate(particles=50_000, t_final=t_final, seed=seed, gas=unit_gas(1, 3, rate=1))
+        run = simulate(particles=100_000, t_final=t_final, seed=seed, gas=unit_gas(1, alpha, rate=1))
         found = ad.gradient(run, T_X, wrt=["temperature", "diameter", "alpha"])
         return ad.value(run, T_X), found["temperature"][0], found["diameter"] / 2, found["alpha"]
 
     slopes = [
-        exact(**{name: at + 1e-20j}).imag * 1e20 for name, at in (("temperature", 0.5), ("rate", 1), ("alpha", 3))
+        exact(**{name: at + 1e-20j}).imag * 1e20 for name, at in (("temperature", 0.5), ("rate", 1), ("alpha", alpha))
     ]
-    assert_mean_is([measure(seed) for seed in range(24)], [exact(), *slopes])
+    expected = np.array([exact(), *slopes])
+    assert_mean_is([measure(seed) for seed in range(24)], expected, catches=abs(expected) * [0.01, 0.01, 0.5, 0.1])
 
 
 BEAMS = ad.CustomLaw(
@@ -88,19 +93,32 @@ BEAMS = ad.CustomLaw(
 )
 
 
-@pytest.mark.parametrize(("t_final", "particles"), [(0.5, 40_000), (2, 40_000), (5, 20_000)])
+HOT = ad.Gaussian((2.2, 0.1, 0.2))
+
+
 @pytest.mark.parametrize(
-    ("start", "gas"), [(START, unit_gas(0.5, 1)), (BEAMS, unit_gas(0.7, 1.6, rate=0.7))], ids=["spheres", "beams"]
+    ("start", "gas", "t_final", "particles"),
+    [
+        (HOT, unit_gas(0.5, 1), 0.5, 40_000),
+        (HOT, unit_gas(0.5, 1), 2, 80_000),
+        (HOT, unit_gas(0.5, 15), 5, 150_000),
+        (BEAMS, unit_gas(0.7, 1.6, rate=0.7), 0.5, 80_000),
+        (BEAMS, unit_gas(0.7, 1.6, rate=0.7), 2, 250_000),
+        (BEAMS, unit_gas(0.7, 15, rate=0.8), 5, 150_000),
+    ],
+    ids=[f"{start}-{collisions}" for start in ("hot", "beams") for collisions in (0.5, 2, 5)],
 )
 def test_every_gradient_agrees_with_central_differences(start, gas, t_final, particles):
+    """At five collisions the scattering is soft: else the gas forgets its start, which leaves nothing to test."""
     objectives, wrt = [T_X, WAVE], [*start.parameters, "diameter", "omega", "alpha"]
-
-    def difference(seed):
+    ours, differences = [], []
+    for seed in range(20):
         run = simulate(start, particles=particles, t_final=t_final, seed=seed, gas=gas)
-        ours, theirs = (ad.gradient(run, objectives, wrt=wrt, method=m) for m in (None, ad.FiniteDifference(0.05)))
-        return np.hstack([a[name] - b[name] for a, b in zip(ours, theirs, strict=True) for name in wrt])
-
-    assert_mean_is([difference(seed) for seed in range(20)], 0)
+        ours.append(ad.gradient(run, objectives, wrt=wrt))
+        differences.append(ad.gradient(run, objectives, wrt=wrt, method=ad.FiniteDifference(0.05, relative=True)))
+    for k, name in itertools.product(range(len(objectives)), wrt):
+        found, expected = (np.array([result[k][name] for result in results]) for results in (ours, differences))
+        assert_mean_is(found - expected, 0, catches=np.abs(expected.mean(axis=0)).max() / 2)
 
 
 def test_no_pair_beyond_the_bound_would_have_collided():
@@ -139,3 +157,17 @@ def test_a_bad_gas_is_refused_by_name(change):
 def test_a_misspelt_gas_gets_a_suggestion():
     with pytest.raises(ValueError, match="did you mean 'argon'"):
         ad.VSSGas.named("argone", number_density=1e21)
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"), [({"omega": 0.24}, "Bird's.*PICLas.*omega = 0.74"), ({"alpha": 1 / 1.4}, "use alpha = 1.4")]
+)
+def test_another_codes_convention_is_pointed_out(change, advice):
+    with pytest.warns(UserWarning, match=advice):
+        ARGON.with_parameters(**change)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_difference_around_hard_spheres_raises_no_doubt():
+    run = simulate(gas=unit_gas(0.5, 1))
+    assert np.isfinite(ad.gradient(run, T_X, wrt=["omega"], method=ad.FiniteDifference(0.05))["omega"])

@@ -1,5 +1,6 @@
 import re
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import M4_X, START, simulate, unit_gas
+from helpers import DATA, M4_X, START, simulate, unit_gas
 
 import adjoint_dsmc as ad
 
@@ -64,7 +65,9 @@ def test_a_bad_tape_is_named(tape, damage):
     else:
         with netCDF4.Dataset(tape, "a") as dataset:
             change = (
-                {"settings": dataset.settings.replace("2000", "9000")} if damage == "resized" else {"format_version": 2}
+                {"settings": dataset.settings.replace("2000", "9000")}
+                if damage == "resized"
+                else {"format_version": 99}
             )
             dataset.setncatts(change)
     with pytest.raises(ValueError, match=re.escape(f"cannot read {tape}: ")):
@@ -83,3 +86,70 @@ def test_a_failed_write_names_the_file_and_keeps_the_old_one(tape):
     assert f"OSError: cannot write {tape}" in result.stderr
     assert tape.read_bytes() == before
     assert list(tape.parent.iterdir()) == [tape]
+
+
+def swap_two(name):
+    def alter(dataset):
+        values = dataset[name][:]
+        other = next(k for k, value in enumerate(values) if np.any(value != values[0]))
+        dataset[name][0], dataset[name][other] = values[other], values[0]
+
+    return alter
+
+
+def nudge(name):
+    def alter(dataset):
+        dataset[name][0] += 1
+
+    return alter
+
+
+def move_a_collision(dataset):
+    step = np.flatnonzero(dataset["pair_count"][:])[0]
+    dataset["pair_count"][step : step + 2] += [-1, 1]
+
+
+ALTERATIONS = {
+    **{f"swapped {name}": swap_two(name) for name in ("slot", "initial_velocities", "velocities", "direction")},
+    **{f"nudged {name}": nudge(name) for name in ("slot", "initial_velocities")},
+    "pair_count": move_a_collision,
+    "seed": lambda dataset: dataset.setncattr("seed", 2),
+}
+
+
+@pytest.mark.parametrize("alteration", ALTERATIONS)
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_altered_tape_of_a_real_gas_is_refused(tmp_path, version, alteration):
+    path = shutil.copy(DATA / f"format-{version}" / "tape-samples.nc", tmp_path)
+    assert ad.open_run(path).particles == 60
+    with netCDF4.Dataset(path, "a") as dataset:
+        ALTERATIONS[alteration](dataset)
+    with pytest.raises(ValueError, match="it is damaged"):
+        ad.open_run(path)
+
+
+def test_the_checksum_covers_the_gas(tmp_path):
+    path = shutil.copy(DATA / "format-2" / "tape-samples.nc", tmp_path)
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset.settings = dataset.settings.replace("4.11e-10", "4.12e-10")
+    with pytest.raises(ValueError, match="does not match its checksum"):
+        ad.open_run(path)
+
+
+def test_threads_may_write_and_read_at_once(tmp_path):
+    """It has a process of its own, since the fault kills the interpreter."""
+    code = """if True:
+        from concurrent.futures import ThreadPoolExecutor
+        import adjoint_dsmc as ad
+
+        def round_trips(seed):
+            run = ad.simulate(ad.Gaussian(1), particles=1000, dt=0.1, t_final=1, seed=seed)
+            for _ in range(25):
+                run.to_netcdf(f"{seed}.nc")
+                run.to_netcdf("shared.nc")
+                assert (ad.open_run(f"{seed}.nc").velocities == run.velocities).all()
+            return ad.open_run("shared.nc").particles
+
+        print(sum(ThreadPoolExecutor(4).map(round_trips, range(4))))
+    """
+    assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path, stdout=subprocess.PIPE).stdout == b"4000\n"

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from adjoint_dsmc.study.loading import load_config
 from adjoint_dsmc.study.plan import Plan
-from adjoint_dsmc.support.checks import InputError, machine_memory
+from adjoint_dsmc.support.checks import InputError
+from adjoint_dsmc.support.memory import machine_memory
 
 try:
     PLAN = Plan(load_config(config))

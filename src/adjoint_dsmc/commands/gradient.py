@@ -2,7 +2,6 @@
 
 import json
 import re
-import sys
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from ..physics.gaussian import Gaussian
 from ..physics.observables import Moment, Polynomial, named_moments
 from ..run.forward import simulate, value
 from ..support.checks import InputError, real, suggestion, whole
+from ..support.console import remark, show
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed, over_runs
 
@@ -63,7 +63,7 @@ def execute(options: dict[str, Any]) -> int:
     values, gradients = zip(*map(measure, range(whole("runs", options["runs"], 2))), strict=True)
     mean, slopes = over_runs(values), {name: over_runs([g[name] for g in gradients]) for name in gradients[0]}
     if warning := units_warning(gas, start.temperature, t_final):
-        print(f"Warning: {warning}", file=sys.stderr)
+        remark(f"Warning: {warning}")
     if options["json"]:
         result = {
             "format_version": JSON_VERSION,
@@ -72,14 +72,14 @@ def execute(options: dict[str, Any]) -> int:
             "gradient": {name: slope.mean.tolist() for name, slope in slopes.items()},
             "gradient_standard_error": {name: slope.standard_error.tolist() for name, slope in slopes.items()},
         }
-        print(json.dumps(result, indent=2))
+        show(json.dumps(result, indent=2))
         return 0
-    print(f"{'J = ' + options['objective']:<20}{mean.mean:>14.7g} ± {mean.standard_error:.2g}")
+    show(f"{'J = ' + options['objective']:<20}{mean.mean:>14.7g} ± {mean.standard_error:.2g}")
     for name, slope in slopes.items():
         parts = TEMPERATURES if name == "temperature" else (name,)
         for part, number, error in zip(parts, np.ravel(slope.mean), np.ravel(slope.standard_error), strict=True):
-            print(f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}")
-    print(
+            show(f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}")
+    show(
         f"Means ± standard errors of {len(values)} runs of {sizes['particles']:.0f} particles at dt = {sizes['dt']:g}."
     )
     return 0

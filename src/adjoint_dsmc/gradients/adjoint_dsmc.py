@@ -10,7 +10,8 @@ from ..physics.objective import AnyObjective, Sources
 from ..run.forward import Run, held_bytes, tapes_backward
 from ..run.steppers import sweep
 from ..run.tape import Tape
-from ..support.checks import Array, machine_memory, require_memory
+from ..support.checks import Array
+from ..support.memory import process_memory, require_memory
 from ..support.sizes import VECTOR_BYTES, WIDEST_SWEEP
 from .method import Gradient, Method, sources_of
 from .score import ScoreAdjoint
@@ -39,7 +40,7 @@ def _sweep_width(run: Run, sources: Sequence[Sources]) -> int:
     column = VECTOR_BYTES * run.particles
     held = held_bytes(run._setup) + run._tape.direction.nbytes + column * _rewinds(run, sources)
     require_memory("this gradient", held + column, ". Give simulate a `memory` budget")
-    return int(np.clip(((run._setup.memory or machine_memory() // 2) - held) // column, 1, WIDEST_SWEEP))
+    return int(np.clip(((run._setup.memory or process_memory() // 2) - held) // column, 1, WIDEST_SWEEP))
 
 
 def adjoint_particles(run: Run, sources: Sequence[Sources], until: int = 0) -> Array:

@@ -7,11 +7,13 @@ import numpy as np
 
 from ..kernels import grid
 from ..support.checks import Array
-from ..support.threads import in_parallel
+from ..support.threads import blocks, in_parallel, until_cancelled
 
 RINGS = AZIMUTHS = 10
 PARTS = 8
 """Fixed shares of the shells, so that the order of the sum does not depend on the threads."""
+NODES_FOR_A_CALL = 10**6
+"""Shells times nodes that take about a tenth of a second."""
 
 
 def sphere_rule(gauss_legendre: bool) -> tuple[Array, Array]:
@@ -51,8 +53,19 @@ class CollisionOperator:
 
         def part(shells: Array) -> Array:
             gain = np.zeros((self.points, self.points**2))
-            arrays = density.reshape(gain.shape), padded, self.offsets, shells, support, self.inside
-            grid.add_gain(gain, *arrays, self.nodes, self.weights, self.extrapolate)
+            for rows in until_cancelled(blocks(len(shells) - 1, 1 + NODES_FOR_A_CALL // self.points**3)):
+                grid.add_gain(
+                    gain,
+                    density.reshape(gain.shape),
+                    padded,
+                    self.offsets,
+                    shells[rows.start : rows.stop + 1],
+                    support,
+                    self.inside,
+                    self.nodes,
+                    self.weights,
+                    self.extrapolate,
+                )
             return gain
 
         return np.sum(in_parallel(part, self.parts, self.threads), axis=0).reshape(gamma.shape)

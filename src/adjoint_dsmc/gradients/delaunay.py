@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..support.checks import Array, InputError, require_memory
+from ..support.checks import Array, InputError
+from ..support.memory import require_memory
 from ..support.sizes import DELAUNAY_BYTES
+from ..support.threads import interruptibly
 
 
 class DelaunayInterpolation:
@@ -21,6 +23,9 @@ class DelaunayInterpolation:
         """Nothing is kept from step to step."""
 
     def fit(self) -> None:
+        interruptibly(self._build)
+
+    def _build(self) -> None:
         from scipy.spatial import Delaunay, KDTree, QhullError
 
         self._mesh: Any = None  # the last step's mesh would add nearly half to the peak

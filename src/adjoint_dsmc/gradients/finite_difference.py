@@ -58,7 +58,7 @@ class FiniteDifference(Method):
     relative: bool = False
 
     def __post_init__(self) -> None:
-        real("step", self.step, above=0)
+        object.__setattr__(self, "step", real("step", self.step, above=0))
 
     def gradients(self, run: Run, objectives: Sequence[AnyObjective], names: Sequence[str]) -> list[Gradient]:
         by_name = {}

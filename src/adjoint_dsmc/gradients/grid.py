@@ -10,8 +10,10 @@ from ..kernels import grid
 from ..physics.gaussian import Gaussian
 from ..physics.objective import AnyObjective, Sources
 from ..run.forward import Run, tapes_backward
-from ..support.checks import Array, InputError, require_memory, suggestion, whole
+from ..support.checks import Array, InputError, suggestion, whole
+from ..support.memory import require_memory
 from ..support.sizes import GRID_BYTES
+from ..support.threads import blocks, interruptibly
 from .collision_operator import CollisionOperator
 from .method import Gradient, Method, require_continuous_adjoint, sources_of
 from .records import Records
@@ -67,7 +69,9 @@ class GridSolver:
         reach = half_width(start.temperature, remedies) * math.sqrt(run.gas.variance_per_temperature)
         self.axis, self.spacing = np.linspace(-reach, reach, points), 2 * reach / (points - 1)
         self.nodes = np.stack(np.meshgrid(*[self.axis] * 3, indexing="ij"), axis=-1).reshape(-1, 3)
-        self.operator = CollisionOperator(points, remedies.sphere_rule, run._setup.threads, extrapolate)
+        self.operator = interruptibly(
+            lambda: CollisionOperator(points, remedies.sphere_rule, run._setup.threads, extrapolate)
+        )
 
     def solve(self, sources: Sequence[Sources]) -> list[Array]:
         """Return each objective's field at time 0."""
@@ -115,7 +119,8 @@ class GridSolver:
         records, counts = Records(self.run), np.zeros(self.shape)
         bins = np.full(3, self.axis[0]), self.spacing
         flat = counts.reshape(len(counts), -1)
-        grid.count_nearest(self.run.velocities, *bins, 1.0, flat)
+        for rows in blocks(self.run.particles):
+            grid.count_nearest(self.run.velocities[rows], *bins, 1.0, flat)
         for tape in tapes_backward(self.run, records.array.nbytes):
             for step in reversed(range(tape.begin, tape.end)):
                 later = counts.copy()

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..kernels import backward, reductions
 from ..run.forward import Run, held_bytes
-from ..support.checks import Array, require_memory
+from ..support.checks import Array
+from ..support.memory import require_memory
 from ..support.threads import blocks, in_parallel
 
 _LINE = 64

@@ -4,6 +4,7 @@ No kernel uses fastmath. A vectorised loop and its scalar remainder then round a
 a batch or a thread's share ends.
 """
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -76,11 +77,22 @@ def _compile(function: Callable[..., Any]) -> Any:
     folder = cache_directory()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(signature, cache=folder is not None, **_FLAGS)(function)
-    except OSError:  # the cache's disk is full
-        return numba.njit(signature, **_FLAGS)(function)
+        for _ in range(2 if folder else 0):
+            try:
+                return numba.njit(signature, cache=True, **_FLAGS)(function)
+            except Exception:  # a damaged entry can raise anything as it is unpickled; or the cache's disk is full
+                _forget(function)
+        return numba.njit(signature, **_FLAGS)(function)  # a fault of the kernel's own shows here
     finally:
         numba.config.CACHE_DIR = previous
+
+
+def _forget(function: Callable[..., Any]) -> None:
+    """Delete a kernel's entries, which numba names after its file and itself."""
+    pattern = f"*/{Path(function.__code__.co_filename).stem}.{function.__qualname__}-*"
+    with contextlib.suppress(OSError):
+        for entry in Path(numba.config.CACHE_DIR).glob(pattern):
+            entry.unlink(missing_ok=True)
 
 
 def kernel(function: F) -> F:

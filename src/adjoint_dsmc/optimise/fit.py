@@ -9,10 +9,11 @@ import numpy as np
 
 from ..physics.gaussian import Gaussian
 from ..run.setup import Setup
-from ..support.checks import Array, InputError, fitting_step, real, step_count, whole
+from ..support.checks import Array, InputError, real, whole
 from ..support.files import PathLike
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed
+from ..support.steps import fitting_step, step_count
 from .fit_model import FitModel, typical_temperature
 from .fit_result import Fit, concluded
 from .observations import Observation, read_observations

@@ -6,7 +6,8 @@ from typing import Any
 
 from ..physics.gas import Gas, MaxwellGas
 from ..physics.vss import VSSGas
-from ..support.checks import MOST_STEPS, InputError, fitting_step
+from ..support.checks import InputError
+from ..support.steps import MOST_STEPS, fitting_step
 
 VSS_OPTIONS = ("number_density", "mass", "diameter", "omega", "alpha", "reference_temperature")
 PAPER_STEP = 0.1

@@ -12,7 +12,7 @@ from ..physics.objective import AnyObjective, combine, terms_of
 from ..physics.start import Start
 from ..run.forward import forward_means, solve, value
 from ..run.setup import Setup
-from ..support.checks import Array, InputError, finite_array
+from ..support.checks import Array, InputError, finite_array, plain_array
 
 SMALLEST_FRACTION = 1e-6
 """A parameter that must stay positive is bounded below by this fraction of its first value."""
@@ -69,7 +69,7 @@ class FreeParameters:
         return values
 
     def _mask(self, name: str, mask: ArrayLike) -> Array:
-        array, shape = np.asarray(mask), self.values[name].shape
+        array, shape = plain_array(f"fixed['{name}']", mask), self.values[name].shape
         if array.dtype != bool or array.shape not in ((), shape):
             raise InputError(f"fixed['{name}'] must be True, False or booleans of shape {shape}")
         return np.broadcast_to(array, shape)
@@ -78,12 +78,13 @@ class FreeParameters:
         values, free = self.values[name], self.masks[name]
         try:
             lower, upper = (
-                np.broadcast_to(np.array(default if limit is None else limit, float), values.shape)
+                np.broadcast_to(plain_array("a bound", default if limit is None else limit).astype(float), values.shape)
                 for limit, default in zip(given, (-np.inf, np.inf), strict=True)
             )
         except (TypeError, ValueError):
             raise InputError(
-                f"bounds['{name}'] must be (lower, upper), each None, a number or of shape {values.shape}"
+                f"bounds['{name}'] must be (lower, upper), each None, a number or of shape {values.shape}, "
+                "with nothing masked"
             ) from None
         if not np.all(((lower <= values) & (values <= upper))[free]):
             raise InputError(f"{name} starts outside its bounds")

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..support.checks import Array, InputError, real, rounded_down, step_count
+from ..support.checks import Array, InputError
+from ..support.steps import rounded_down, step_count, time_step
+from ..support.threads import LONG_BLOCK, blocks
 from . import recursion
 from .gas import Gas, MaxwellGas
 from .gaussian import Gaussian
@@ -24,13 +26,15 @@ class ExactSolution:
     def __init__(
         self, start: Start, objective: AnyObjective, dt: float, t_final: float, gas: Gas | None = None
     ) -> None:
-        self.start, self.objective, self.dt = start, objective, real("dt", dt, above=0)
+        self.start, self.objective, self.dt = start, objective, time_step(dt, t_final)
         gas = MaxwellGas() if gas is None else gas
         if not isinstance(gas, MaxwellGas):
             raise InputError("the moments close only for a MaxwellGas")
         self.probability = gas.collision_rate * self.dt
         if self.probability > 1 + 1e-12:
-            raise InputError(f"dt = {dt:g} is too large; the largest allowed is {rounded_down(1 / gas.collision_rate)}")
+            raise InputError(
+                f"dt = {self.dt:g} is too large; the largest allowed is {rounded_down(1 / gas.collision_rate)}"
+            )
         steps = step_count("t_final", t_final, self.dt)
         self.terms = terms_of(objective, self.dt, steps)
         self.degree = max(_polynomial(term.observable).degree for term in self.terms)
@@ -87,7 +91,9 @@ class ExactSolution:
             return recursion.gaussian_moments(self.degree, np.array(self.start.temperature))
         if not isinstance(self.start, Samples) or not self.start.particles:
             raise InputError("the exact recursion needs a Gaussian start, or Samples with at least one velocity")
-        return monomial_sums(self.start.velocities, self.degree) / self.start.particles
+        velocities = self.start.velocities
+        sums = [monomial_sums(velocities[rows], self.degree) for rows in blocks(len(velocities), LONG_BLOCK)]
+        return np.sum(sums, axis=0) / len(velocities)
 
 
 def _polynomial(observable: object) -> Polynomial:

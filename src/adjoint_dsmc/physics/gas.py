@@ -1,11 +1,18 @@
 """What the solvers ask of a gas, and the paper's gas."""
 
+import copy
 import dataclasses
+import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
 from ..support.checks import InputError, real
+
+
+class ConventionWarning(UserWarning):
+    """A number is probably meant in another convention than ours."""
 
 
 class CollisionLaw(NamedTuple):
@@ -41,6 +48,19 @@ class Gas(ABC):
 
     differentiable: ClassVar[tuple[str, ...]]
 
+    def __post_init__(self) -> None:
+        self._check()
+        for doubt in self.doubts():
+            warnings.warn(doubt, ConventionWarning, stacklevel=3)
+
+    @abstractmethod
+    def _check(self) -> None:
+        """Turn the fields into floats, or refuse them."""
+
+    def doubts(self) -> list[str]:
+        """Say which numbers are allowed, but look as if they follow another code's convention."""
+        return []
+
     @property
     @abstractmethod
     def law(self) -> CollisionLaw: ...
@@ -66,6 +86,13 @@ class Gas(ABC):
     def with_parameters(self, **values: Any) -> Self:
         return dataclasses.replace(self, **values)
 
+    def varied(self, values: Mapping[str, float]) -> Self:
+        """Return the gas at an optimiser's trial or a difference's step. Nobody typed these, so they raise no doubt."""
+        gas = copy.copy(self)
+        vars(gas).update(values)
+        gas._check()
+        return gas
+
 
 @dataclass(frozen=True)
 class MaxwellGas(Gas):
@@ -74,7 +101,7 @@ class MaxwellGas(Gas):
     collision_rate: float = 1.0
     differentiable = ("collision_rate",)
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         object.__setattr__(self, "collision_rate", real("collision_rate", self.collision_rate, at_least=0))
 
     @property

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support.checks import Array, InputError, finite_array, real, step_count
+from ..support.checks import Array, InputError, finite_array, plain_array, real
+from ..support.steps import step_count
 from .observables import Observable
 
 
@@ -39,10 +40,10 @@ class Objective:
         self._value, self._gradient = value, gradient
 
     def value(self, means: Array) -> float:
-        return real("the objective's value", self._value(means.copy()))
+        return real("the objective's value", self._value(plain_array("means", means).copy()))
 
     def gradient(self, means: Array) -> Array:
-        return finite_array("the objective's gradient", self._gradient(means.copy()), means.shape)
+        return finite_array("the objective's gradient", self._gradient(plain_array("means", means).copy()), means.shape)
 
 
 class LeastSquares(Objective):
@@ -51,15 +52,17 @@ class LeastSquares(Objective):
     def __init__(
         self, terms: Sequence[tuple[Observable, float | None]], observed: ArrayLike, uncertainty: ArrayLike = 1.0
     ) -> None:
-        super().__init__(
-            terms,
-            lambda means: float(np.sum(((means - self.observed) / self.uncertainty) ** 2)),
-            lambda means: 2 * (means - self.observed) / self.uncertainty**2,
-        )
+        super().__init__(terms, self._misfit, self._slopes)
         self.observed = finite_array("observed", observed, (len(self.terms),)).copy()
         self.uncertainty = finite_array("uncertainty", uncertainty).copy()
         if self.uncertainty.shape not in ((), self.observed.shape) or self.uncertainty.min() <= 0:
             raise InputError("uncertainty must be one positive number, or one for each term")
+
+    def _misfit(self, means: Array) -> float:
+        return float(np.sum(((means - self.observed) / self.uncertainty) ** 2))
+
+    def _slopes(self, means: Array) -> Array:
+        return 2 * (means - self.observed) / self.uncertainty**2
 
 
 AnyObjective = Objective | Observable

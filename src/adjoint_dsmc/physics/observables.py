@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..kernels import polynomials
-from ..support.checks import Array, InputError, finite_array, whole
+from ..support.checks import Array, InputError, finite_array, plain_array, whole
 from ..support.names import MOMENTS
 from ..support.threads import blocks, in_parallel
 from .monomials import Powers, monomial_index, monomial_sums
@@ -120,13 +120,13 @@ def means(observables: Sequence[Observable], velocities: Array, threads: int = 1
 
 
 def _points(velocities: ArrayLike) -> Array:
-    points = np.asarray(velocities, float)
+    points = plain_array("velocities", velocities).astype(float, copy=False)
     if points.ndim != 2 or points.shape[1] != 3:
         raise InputError(f"velocities must have shape (n, 3), not {points.shape}")
     return points
 
 
-def _read_only(array: Array) -> Array:
-    view = array.view()
+def _read_only(velocities: ArrayLike) -> Array:
+    view = plain_array("velocities", velocities).view()
     view.flags.writeable = False
     return view

@@ -16,6 +16,11 @@ class Samples(Start):
         self.velocities.flags.writeable = False
         self.particles = len(self.velocities)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """NumPy makes a pickled or copied array writable again."""
+        vars(self).update(state)
+        self.velocities.flags.writeable = False
+
     @property
     def parameters(self) -> dict[str, Array]:
         return {"velocities": self.velocities}

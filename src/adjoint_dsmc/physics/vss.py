@@ -36,11 +36,26 @@ class VSSGas(Gas):
     number_density: float
     differentiable = ("diameter", "omega", "alpha")
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         for field in dataclasses.fields(self):
             object.__setattr__(self, field.name, real(field.name, getattr(self, field.name), above=0))
         if self.omega > 1:
             raise InputError(f"omega must be at most 1, not {self.omega:g}: slow pairs would collide without bound")
+
+    def doubts(self) -> list[str]:
+        doubts = []
+        if self.omega < 0.5:
+            doubts.append(
+                f"omega = {self.omega:g} is below 0.5, which is harder than hard spheres. Here omega is Bird's, the "
+                "exponent of the viscosity in the temperature. PICLas lists that exponent less 0.5; if yours is such a "
+                f"value, use omega = {self.omega + 0.5:g}."
+            )
+        if self.alpha < 1:
+            doubts.append(
+                f"alpha = {self.alpha:g} is below 1, which favours backward scattering. "
+                f"Here cos χ = 2 R^(1/alpha) − 1; if yours is the exponent of R, use alpha = {1 / self.alpha:.4g}."
+            )
+        return doubts
 
     @classmethod
     def named(cls, name: str, *, number_density: float) -> Self:

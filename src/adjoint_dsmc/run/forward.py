@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from ..physics.gas import Gas
 from ..physics.objective import AnyObjective, Term, combine, terms_of
 from ..physics.observables import means
 from ..physics.start import Start
-from ..support.checks import Array, InputError, require_memory, whole
+from ..support.checks import Array, InputError, whole
 from ..support.files import PathLike
+from ..support.memory import require_memory
 from ..support.sizes import VECTOR_BYTES
 from . import tape_file
 from .setup import Setup
@@ -28,6 +30,11 @@ class Run:
         self.dt, self.steps, self.t_final = setup.dt, setup.steps, setup.t_final
         self._setup, self._offsets, self._tape, self._cpu_seconds = setup, offsets, tape, cpu_seconds
         self._means: dict[Term, float] = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """NumPy makes a pickled or copied array writable again."""
+        vars(self).update(state)
+        self.velocities.flags.writeable = False
 
     def __repr__(self) -> str:
         return f"<Run of {self.particles} particles, {self.steps} steps of {self.dt:g}, seed {self.seed}, {self.gas}>"

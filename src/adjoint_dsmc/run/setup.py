@@ -11,8 +11,9 @@ import numpy as np
 from ..kernels import random
 from ..physics.gas import Gas, MaxwellGas
 from ..physics.start import Draw, Start
-from ..support.checks import Array, InputError, fitting_step, real, rounded_down, step_count, suggestion, whole
+from ..support.checks import Array, InputError, real, suggestion, whole
 from ..support.sizes import VECTOR_BYTES
+from ..support.steps import fitting_step, rounded_down, step_count, time_step
 
 MOST_PARTICLES = 2**31 - 1
 
@@ -57,7 +58,7 @@ class Setup:
             )
         if shared := set(start.parameters) & set(gas.parameters):
             raise InputError(f"the start and the gas both have a parameter named '{shared.pop()}'; rename the start's")
-        dt = real("dt", dt, above=0)
+        dt = time_step(dt, t_final)
         setup = cls(
             start,
             gas,
@@ -119,6 +120,4 @@ class Setup:
     def with_parameters(self, values: Mapping[str, Any]) -> Self:
         of_start = {name: value for name, value in values.items() if name in self.start.parameters}
         of_gas = {name: float(value) for name, value in values.items() if name not in of_start}
-        return dataclasses.replace(
-            self, start=self.start.with_parameters(**of_start), gas=self.gas.with_parameters(**of_gas)
-        )
+        return dataclasses.replace(self, start=self.start.with_parameters(**of_start), gas=self.gas.varied(of_gas))

@@ -14,6 +14,8 @@ from .tape import Tape
 
 PAIRS_FOR_A_THREAD = 8192
 """Fewer than this take less time than waking a thread."""
+PAIRS_FOR_A_CALL = 2**20
+"""Python then sees Ctrl-C within about a tenth of a second."""
 THERMAL_REACH = 7.5
 """In equilibrium, 4 pairs in 10¹² have a relative speed above this many √(2kT/m)."""
 
@@ -22,14 +24,21 @@ def maxwell_offsets(setup: Setup) -> Array:
     return np.concatenate([[0], np.cumsum(setup.slots_due(setup.gas.law.rate, setup.rounding))])
 
 
-def sweep(kernel: Callable[..., None], offsets: Array, steps: range, threads: int) -> None:
+def sweep(kernel: Callable[[int, int, int, int], None], offsets: Array, steps: range, threads: int) -> None:
     """Run a fused kernel `(begin, end, part, parts)` over some steps, in either order. Threads meet after each."""
-    parts = min(threads, int(offsets[-1]) // max(1, len(offsets) - 1) // PAIRS_FOR_A_THREAD)
+    pairs = int(offsets[-1]) // max(1, len(offsets) - 1)
+    parts = max(min(threads, pairs // PAIRS_FOR_A_THREAD), pairs // PAIRS_FOR_A_CALL)
     if parts > 1:
         for step in steps:
-            in_parallel(functools.partial(kernel, step, step + 1, parts=parts), range(parts), parts)
-    elif steps:
-        kernel(min(steps[0], steps[-1]), max(steps[0], steps[-1]) + 1, 0, 1)
+            in_parallel(functools.partial(_part_of_step, kernel, step, parts), range(parts), threads)
+        return
+    for rows in blocks(len(steps), max(1, PAIRS_FOR_A_CALL // (pairs + 8))):  # a step itself costs a few pairs' time
+        first, last = sorted((steps[rows][0], steps[rows][-1]))
+        kernel(first, last + 1, 0, 1)
+
+
+def _part_of_step(kernel: Callable[[int, int, int, int], None], step: int, parts: int, part: int) -> None:
+    kernel(step, step + 1, part, parts)
 
 
 class MaxwellStepper:
@@ -65,7 +74,8 @@ class AcceptanceStepper:
         self.offsets = np.zeros(setup.steps + 1, np.int64)
         self.velocities = setup.start.sample(setup.draw)
         self.centre, variance = mean_and_variance(self.velocities, setup.threads)
-        self.fastest = math.sqrt(reductions.farthest(self.velocities, self.centre))
+        pieces = blocks(setup.particles, PAIRS_FOR_A_CALL)
+        self.fastest = math.sqrt(max(reductions.farthest(self.velocities[rows], self.centre) for rows in pieces))
         # The step must also suit the tails that the gas will grow. No pair can hold more than all the energy.
         reach = max(2 * self.fastest, THERMAL_REACH * math.sqrt(2 * variance))
         reach = min(reach, math.sqrt(6 * setup.particles * variance) * (1 + 1e-9))
@@ -78,10 +88,12 @@ class AcceptanceStepper:
 
     def advance_to(self, end: int) -> None:
         setup = self.setup
-        for self.step in range(self.step, end):  # noqa: B020
-            due = int(setup.slots_due(self.law.rate_at(2 * self.fastest * (1 + 1e-12)), setup.rounding[self.step]))
-            results = in_parallel(self._try, blocks(due, 2 * PAIRS_FOR_A_THREAD), setup.threads)
-            self.offsets[self.step + 1] = self.offsets[self.step] + sum(len(slots) for slots, *_ in results)
+        for step in range(self.step, end):
+            due = int(setup.slots_due(self.law.rate_at(2 * self.fastest * (1 + 1e-12)), setup.rounding[step]))
+            results = in_parallel(
+                functools.partial(self._try, step), blocks(due, 2 * PAIRS_FOR_A_THREAD), setup.threads
+            )
+            self.offsets[step + 1] = self.offsets[step] + sum(len(slots) for slots, *_ in results)
             for slots, direction, fastest_pair, fastest in results:
                 setup.require_step(self.law.rate_at(fastest_pair), setup.t_final)
                 self.fastest = max(self.fastest, fastest)
@@ -89,13 +101,23 @@ class AcceptanceStepper:
                     self._pieces.append((slots, direction))
         self.step = end
 
-    def _try(self, due: slice) -> tuple[Array, Array, float, float]:
+    def _try(self, step: int, due: slice) -> tuple[Array, Array, float, float]:
         setup, law = self.setup, self.law
         slots, direction = np.empty(due.stop - due.start, np.uint32), np.empty((due.stop - due.start, 3))
         count, fastest_pair, fastest = acceptance.collide_candidates(
-            *(self.velocities, setup.seed, self.step, due.start, due.stop, setup.rounding[self.step]),
-            *(setup.particles * law.rate * setup.dt / 2, law.exponent, law.reference_speed, law.alpha),
-            *(self.centre, slots, direction),
+            self.velocities,
+            setup.seed,
+            step,
+            due.start,
+            due.stop,
+            setup.rounding[step],
+            setup.particles * law.rate * setup.dt / 2,
+            law.exponent,
+            law.reference_speed,
+            law.alpha,
+            self.centre,
+            slots,
+            direction,
         )
         kept = slice(count if self._begin is not None else 0)
         return slots[:count].copy(), direction[kept].copy(), fastest_pair, fastest

@@ -12,15 +12,16 @@ from ..physics.samples import Samples
 from ..physics.start import Start
 from ..physics.vss import VSSGas
 from ..support import netcdf
-from ..support.checks import Array, InputError, require_memory, whole
+from ..support.checks import Array, InputError, whole
 from ..support.files import PathLike
+from ..support.memory import require_memory
 from ..support.netcdf import Variable
-from ..support.sizes import VECTOR_BYTES
 from .setup import Setup
-from .steppers import maxwell_offsets
 from .tape import Tape
+from .tape_checks import crc32, leads_back_to_its_start, within_bounds, word_sum
 
 GASES: dict[str, type[Gas]] = {"MaxwellGas": MaxwellGas, "VSSGas": VSSGas}
+ARRAYS = ("velocities", "step_start", "pair_count", "direction", "slot", "initial_velocities", "i", "j", "sigma")
 
 
 def describe(setup: Setup) -> dict[str, Any]:
@@ -61,52 +62,42 @@ def write(path: PathLike, tape: Tape, velocities: Array, cpu_seconds: float, exp
         variables["i"] = Variable("collision", pairs[0::2], "index of the first particle, from 0")
         variables["j"] = Variable("collision", pairs[1::2], "index of the second particle, from 0")
         variables["sigma"] = Variable("collision axis", sigma, "direction of v_i - v_j after the collision")
-    variables["checksum"] = Variable(
-        "", _checksum(velocities, tape.direction), "sum of the words of velocities and direction"
-    )
+    settings = describe(setup)
+    arrays = {name: np.asarray(variable.values) for name, variable in variables.items() if name in ARRAYS}
+    variables["checksum"] = Variable("", word_sum(arrays), "sum of the words of velocities and direction")
+    variables["crc32"] = Variable("", crc32(settings, setup.seed, arrays), "CRC-32 of the settings, seed and arrays")
     title = "A forward DSMC run and its tape"
-    netcdf.write(
-        path, variables, kind="tape", title=title, settings=describe(setup), seed=setup.seed, cpu_seconds=cpu_seconds
-    )
+    netcdf.write(path, variables, kind="tape", title=title, settings=settings, seed=setup.seed, cpu_seconds=cpu_seconds)
 
 
 def read(path: PathLike, threads: int, memory: int | None) -> tuple[Tape, Array, float]:
     threads, memory = whole("threads", threads, 1), memory if memory is None else whole("memory", memory, 1)
     with netcdf.reading(path, "tape") as dataset:
-        settings = json.loads(dataset.settings)
-        require_memory("it", VECTOR_BYTES * (len(dataset["velocities"]) + len(dataset["direction"])))
+        settings, seed, cpu_seconds = json.loads(dataset.settings), int(dataset.seed), float(dataset.cpu_seconds)
+        stored = {name: dataset[name] for name in ARRAYS if name in dataset.variables}
+        require_memory("it", sum(variable.size * variable.dtype.itemsize for variable in stored.values()))
+        arrays = {name: netcdf.read_array(variable) for name, variable in stored.items()}
+        has_crc = dataset.format_version > 1 or "crc32" in dataset.variables
+        if word_sum(arrays) != dataset["checksum"][...] or (
+            has_crc and crc32(settings, seed, arrays) != dataset["crc32"][...]
+        ):
+            raise InputError("it is damaged: its content does not match its checksum")
         setup = Setup.checked(
-            _start(settings["start"], dataset),
+            _start(settings["start"], arrays),
             gas=GASES[settings["gas"].pop("type")](**settings["gas"]),
             **{key: settings[key] for key in ("particles", "dt", "t_final")},
-            seed=dataset.seed,
+            seed=seed,
             threads=threads,
             memory=memory,
         )
-        offsets = np.concatenate([[0], np.cumsum(dataset["pair_count"][:], dtype=np.int64)])
-        velocities, direction = (np.ascontiguousarray(dataset[name][:], float) for name in ("velocities", "direction"))
-        slots = None if setup.gas.law.is_maxwell else dataset["slot"][:].astype(np.uint32)
+        offsets = np.concatenate([[0], np.cumsum(arrays["pair_count"], dtype=np.int64)])
+        slots = None if setup.gas.law.is_maxwell else arrays["slot"].astype(np.uint32)
+        velocities, direction = (arrays[name].astype(float, copy=False) for name in ("velocities", "direction"))
         tape = Tape(setup, offsets, 0, setup.steps, direction, slots)
-        if not _consistent(tape, velocities) or _checksum(velocities, direction) != dataset["checksum"][...]:
-            raise InputError("it is damaged: its arrays do not match its settings and checksum")
-        return tape, velocities, float(dataset.cpu_seconds)
+        if not within_bounds(tape, velocities) or not (has_crc or leads_back_to_its_start(tape, velocities)):
+            raise InputError("it is damaged: its arrays do not match its settings")
+    return tape, velocities, cpu_seconds
 
 
-def _start(settings: dict[str, Any], dataset: Any) -> Start:
-    return Gaussian(**settings) if settings.pop("type") == "Gaussian" else Samples(dataset["initial_velocities"][:])
-
-
-def _checksum(*arrays: Array) -> np.int64:
-    """Add the arrays' 64-bit words, wrapping around. It is as fast as memory, unlike HDF5's own checksum."""
-    return np.sum([array.view(np.int64).sum() for array in arrays])
-
-
-def _consistent(tape: Tape, velocities: Array) -> bool:
-    """Tell whether the kernels, which check no bounds, can be trusted with these arrays."""
-    setup, offsets = tape.setup, tape.offsets
-    if velocities.shape != (setup.particles, 3) or tape.direction.shape != (offsets[-1], 3):
-        return False
-    if tape.slots is None:
-        return np.array_equal(offsets, maxwell_offsets(setup))
-    in_order = len(offsets) == setup.steps + 1 and bool(np.all(np.diff(offsets) >= 0))
-    return in_order and len(tape.slots) == offsets[-1] and tape.slots.max(initial=0) < setup.particles // 2
+def _start(settings: dict[str, Any], arrays: dict[str, Array]) -> Start:
+    return Gaussian(**settings) if settings.pop("type") == "Gaussian" else Samples(arrays["initial_velocities"])

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from ..support.checks import fitting_step, rounded_down, step_count, suggestion
+from ..support.checks import suggestion
+from ..support.steps import fitting_step, rounded_down, step_count
 
 
 def _number(value: Any) -> Any:

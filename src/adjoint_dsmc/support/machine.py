@@ -7,7 +7,7 @@ import resource
 import sys
 from pathlib import Path
 
-from .checks import machine_memory
+from .memory import machine_memory
 
 
 def _field(path: str, name: str) -> str | None:

@@ -1,11 +1,13 @@
 """The one writer and reader of netCDF files. They follow CF, and say what they are and what made them."""
 
 import contextlib
+import dataclasses
 import functools
 import hashlib
 import importlib.metadata
 import json
 import os
+import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -16,10 +18,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import InputError
+from .checks import Array, InputError
 from .files import PathLike, replacing
+from .threads import blocks
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = {"tape": 2, "fit": 2, "fits_summary": 2}
+"""The version that is written, by kind; 1 for all others. docs/artifacts.md says what each version added."""
+SLAB_BYTES = 2**23
+"""Large variables move in pieces of this size, so that Ctrl-C is seen."""
 PAPER = (
     "R. Caflisch, D. Silantyev and Y. Yang, Adjoint DSMC for nonlinear Boltzmann equation constrained optimization, "
     "J. Comput. Phys. 439 (2021) 110404, doi:10.1016/j.jcp.2021.110404"
@@ -28,6 +34,10 @@ PAPER = (
 # Locks fail on some cluster file systems, and a file is never open for writing under its final name.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
+# The netCDF library is not thread-safe, even on different files. A fork must not catch it in the middle of a call.
+_LOCK = threading.Lock()
+os.register_at_fork(before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release)
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -35,7 +45,8 @@ class Variable:
     """Names separated by spaces. A variable named after its one dimension is a coordinate."""
     values: ArrayLike
     long_name: str
-    units: str = "1"
+    units: str | None = "1"
+    """None if the entries have different units, which another variable then lists."""
     attributes: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -50,6 +61,17 @@ def with_error(name: str, variable: Variable, error: ArrayLike) -> dict[str, Var
     }
 
 
+def with_units(name: str, dimensions: str, units: ArrayLike, variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    """Give variables a unit for each entry, listed under `name`. CF's attribute is set only if all entries share it."""
+    shared = str(np.ravel(units)[0]) if len(np.unique(units)) == 1 else None
+    note = {} if shared else {"comment": f"The entries have different units, which {name} lists."}
+    linked = {
+        key: dataclasses.replace(variable, units=shared, attributes={"ancillary_variables": name, **note})
+        for key, variable in variables.items()
+    }
+    return linked | {name: Variable(dimensions, units, "units of each entry")}
+
+
 @functools.cache
 def code_version() -> str:
     """Return the release, and a hash of the source that tells edited copies apart."""
@@ -61,11 +83,12 @@ def code_version() -> str:
     return f"{importlib.metadata.version('adjoint-dsmc')}+{digest.hexdigest()[:12]}"
 
 
-def _library() -> Any:
+def _open(path: PathLike, mode: str) -> Any:
     with warnings.catch_warnings():  # its wheel is built against an older NumPy, harmlessly
         warnings.filterwarnings("ignore", "numpy.ndarray size changed")
         import netCDF4
-    return netCDF4
+    # Latin-1 hands over the name's own bytes, which the locale may be unable to spell.
+    return netCDF4.Dataset(os.fsencode(path).decode("latin-1"), mode, encoding="latin-1")
 
 
 def write(
@@ -78,7 +101,7 @@ def write(
     seed: int,
     cpu_seconds: float,
 ) -> None:
-    with replacing(path) as partial, _library().Dataset(partial, "w") as dataset:
+    with _LOCK, replacing(path) as partial, _open(partial, "w") as dataset:
         dataset.set_fill_off()
         dataset.setncatts(
             {
@@ -88,7 +111,7 @@ def write(
                 "source": f"adjoint-dsmc {code_version()}",
                 "references": PAPER,
                 "kind": kind,
-                "format_version": np.int32(FORMAT_VERSION),
+                "format_version": np.int32(FORMAT_VERSIONS.get(kind, 1)),
                 "code_version": code_version(),
                 "settings": json.dumps(settings, default=lambda array: array.tolist()),
                 "seed": np.int64(seed),
@@ -102,6 +125,8 @@ def write(
 def _add(dataset: Any, name: str, variable: Variable) -> None:
     values, dimensions = np.asarray(variable.values), variable.dimensions.split()
     attributes = {"long_name": variable.long_name, "units": variable.units, **variable.attributes}
+    if variable.units is None:
+        del attributes["units"]
     if values.dtype.kind in "UO":  # CF wants labels as characters; xarray turns them back into an index
         encoded = np.char.encode(values.astype(str), "utf-8")
         values = encoded.reshape(-1).view("S1").reshape(*values.shape, encoded.itemsize)
@@ -114,8 +139,22 @@ def _add(dataset: Any, name: str, variable: Variable) -> None:
     stored.set_auto_maskandscale(False)
     stored.set_auto_chartostring(False)
     stored.setncatts(attributes)
-    if values.size:
-        stored[...] = values
+    for rows in slabs(values):
+        stored[rows] = values[rows]
+
+
+def slabs(values: Array) -> list[Any]:
+    """Return indices that cover an array, each for a modest piece."""
+    if not values.size:
+        return []
+    return blocks(len(values), max(1, SLAB_BYTES * len(values) // values.nbytes)) if values.ndim else [...]
+
+
+def read_array(stored: Any) -> Array:
+    values = np.empty(stored.shape, stored.dtype)
+    for rows in slabs(values):
+        values[rows] = stored[rows]
+    return values
 
 
 @contextlib.contextmanager
@@ -124,13 +163,13 @@ def reading(path: PathLike, kind: str | None = None) -> Iterator[Any]:
     if not Path(path).is_file():
         raise InputError(f"cannot read {path}: there is no such file")
     try:
-        with _library().Dataset(path) as dataset:
+        with _LOCK, _open(path, "r") as dataset:
             dataset.set_auto_maskandscale(False)
             if not {"kind", "format_version"} <= set(dataset.ncattrs()) or kind not in (None, dataset.kind):
                 raise InputError(f"it is not an adjoint-dsmc {kind or 'result'} file")
-            if dataset.format_version > FORMAT_VERSION:
+            if dataset.format_version > (newest := FORMAT_VERSIONS.get(dataset.kind, 1)):
                 raise InputError(
-                    f"it has format version {dataset.format_version}, and this release reads up to {FORMAT_VERSION}; "
+                    f"it has format version {dataset.format_version}, and this release reads up to {newest}; "
                     "upgrade adjoint-dsmc"
                 )
             yield dataset
