@@ -1,5 +1,10 @@
 import json
+import os
+import subprocess
+import sys
+from pathlib import Path
 
+import cf_units
 import numpy as np
 import pytest
 import xarray as xr
@@ -55,7 +60,7 @@ def test_the_fit_is_unbiased_and_its_uncertainty_is_its_spread(tmp_path, uncerta
 
     fits = [repeat(seed) for seed in range(60)]
     assert all(result.converged and not result.undetermined for result in fits)
-    assert_mean_is([result.values for result in fits], TRUTH)
+    assert_mean_is([result.values for result in fits], TRUTH, catches=uncertainty or 0.005)
     own = np.array([result.sampling_uncertainty**2 + result.data_uncertainty**2 for result in fits])
     np.testing.assert_allclose([np.diag(result.covariance) for result in fits], own)
     if uncertainty:  # along the covariance's own axes too, where the correlations matter most
@@ -222,3 +227,123 @@ def test_the_default_step_follows_the_collision_rate(command):
         for rate in (1, 10)
     )
     assert fast["gradient"]["temperature"] == pytest.approx(slow["gradient"]["temperature"])
+
+
+@pytest.mark.parametrize(
+    ("options", "guesses"),
+    [
+        ({}, [{"temperature": 1e-3}, {"temperature": 1e7}, {"temperature": (1e-6, 1e6, 0)}]),
+        ({"free": ["collision_rate"], "temperature": (0.6, 1.4, 0.9)}, [{"collision_rate": r} for r in (0, 4, 1e4)]),
+        ({"free": ["temperature", "collision_rate"], "dt": 0.1}, [{"temperature": 100, "collision_rate": 100}]),
+    ],
+)
+def test_any_guess_gives_one_answer_for_maxwell_molecules(options, guesses):
+    assert_one_answer("moments.csv", options | {"particles": 400_000}, guesses)
+
+
+@pytest.mark.parametrize(
+    ("free", "guesses"),
+    [
+        (["diameter"], [{"diameter": 6e-11}, {"diameter": 4.11}]),
+        (["omega"], [{"omega": 1}]),
+        (["temperature"], [{"temperature": 1e-3}]),
+    ],
+)
+def test_any_guess_gives_one_answer_for_argon(free, guesses):
+    options = {"gas": "argon", "number_density": 1e21, "temperature": (150, 600, 300), "particles": 20_000}
+    assert_one_answer("argon.csv", options | {"free": free}, guesses)
+
+
+def assert_one_answer(name, options, guesses):
+    """The fits share their seeds, so they must agree within the sampling error of one."""
+    close, *far = (fit(ROOT / "config/observations" / name, options | guess) for guess in ({}, *guesses))
+    assert np.all(close.sampling_uncertainty < 0.03 * close.values)
+    for result in far:
+        assert (result.converged, result.undetermined, result.settings["dt"]) == (True, [], close.settings["dt"])
+        assert np.all(np.abs(result.values - close.values) < close.sampling_uncertainty)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("rows", "arguments", "status", "message"),
+    [
+        ([("T_x", 0), ("T_y", 0)], [*ARGON[1:], "--free", "diameter"], 2, "on diameter, as they are all at time 0"),
+        ([("T_x", 0)], [*ARGON[1:], "--free", "diameter", "T_x"], 0, "cannot determine diameter"),
+        ([("T_x", 1)], ["--temperature", 1, "--collision-rate", 0, "--free", "T_y"], 2, "as no particle collides"),
+        (ROWS, ["--temperature", 1, "--collision-rate", 0, "--free", "collision_rate"], 0, "may not describe"),
+    ],
+)
+def test_data_that_say_nothing_give_a_message(tmp_path, command, rows, arguments, status, message):
+    assert message in command("fit", observed(tmp_path, rows, 0.01), *arguments, "--particles", 1e4, status=status)[1]
+
+
+def test_one_very_certain_row_leaves_the_others_their_say(tmp_path):
+    path = observed(tmp_path, [("T_x", 1), ("T_y", 1), ("T_z", 1)], 0.1)
+    path.write_text(path.read_text().replace(",0.1\n", ",1e-12\n", 1))
+    slopes = [ad.exact_gradient(ad.Gaussian(TRUTH), ad.Moment(*p), dt=0.1, t_final=1) for p in 2 * np.eye(3)]
+    expected = np.linalg.norm(np.linalg.inv([slope["temperature"] for slope in slopes]) * [0, 0.1, 0.1], axis=1)
+    result = fit(path, {"particles": 10**5})
+    assert (result.converged, result.warnings) == (True, [])
+    assert np.all(np.abs(result.values - TRUTH) < stats.t.isf(FALSE_ALARM, 7) * result.sampling_uncertainty)
+    np.testing.assert_allclose(result.data_uncertainty, expected, rtol=0.03)  # the Jacobian's noise is 0.5%
+
+
+@pytest.mark.parametrize("spelling", ["{!r}", "{:.9g}"])
+def test_times_in_single_precision_are_the_times(tmp_path, spelling):
+    path, options = observed(tmp_path), {"particles": 5000}
+    expected = fit(path, options).values
+    path.write_text(path.read_text().replace(",0.3,", f",{spelling.format(float(np.float32(0.3)))},"))
+    assert "0.3000000" in path.read_text()
+    np.testing.assert_array_equal(fit(path, options).values, expected)
+
+
+def test_a_bound_may_be_minus_infinity(tmp_path, command):
+    bounds = "--bounds", "T_x", "-inf", 1.5, "--bounds", "T_y", "-1e-3", "inf"
+    assert command("fit", observed(tmp_path), "--json", "--particles", 1e4, *bounds)[0]["temperature"][0] == 1.5
+
+
+def test_a_saved_fit_of_a_real_gas_has_true_units(tmp_path, command):
+    (tmp_path / "data.csv").write_text("time,T_x,m4_y\n5e-6,270,2.7e10\n1e-5,319,")
+    arguments = "fit", tmp_path / "data.csv", *ARGON[1:], "--particles", 2000, "--history", tmp_path / "fit.nc"
+    command(*arguments, "--free", "diameter")
+    saved = xr.load_dataset(tmp_path / "fit.nc", decode_timedelta=False)
+    names = "value", "trial_value", "covariance", "temperature", "elapsed"
+    assert [saved[name].units for name in names] == ["m", "m", "m2", "K", "s"]
+    command(*arguments, "--free", "diameter", "T_y")
+    saved = xr.load_dataset(tmp_path / "fit.nc")
+    assert not [name for name in ("value", "covariance", "observed", "predicted") if "units" in saved[name].attrs]
+    assert saved[saved.value.ancillary_variables].values.tolist() == ["K", "m"]
+    assert saved.covariance_units.values.tolist() == [["K2", "K m"], ["m K", "m2"]]
+    assert list(map(cf_units.Unit, saved.observation_units.values)) == ["K", "m^4/s^4", "K"]
+
+
+@pytest.mark.parametrize("name", ["fit", "gradient"])
+def test_the_commands_warn_once_of_piclass_omega(command, name):
+    own = [ARGON[0]] if name == "fit" else ["--t-final", 1e-6]
+    assert command(name, *own, *ARGON[1:], "--omega", 0.24, "--particles", 2000)[1].count("omega = 0.74") == 1
+
+
+def test_a_file_in_si_units_is_pointed_out_for_maxwell_molecules(tmp_path):
+    (tmp_path / "data.csv").write_text("time,T_x,T_y,T_z\ns,K,K,K\n1,1,2,3")
+    assert "For a real gas, choose one" in fit(tmp_path / "data.csv", {"particles": 2000}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("locale", "shown"),
+    [({"LC_ALL": "C", "PYTHONUTF8": "0"}, b"+/- data"), ({"PYTHONIOENCODING": "latin-1"}, b"\xb1 data")],
+)
+def test_any_locale_can_print_a_fit_and_the_help(tmp_path, locale, shown):
+    def printed(*arguments):
+        command = [Path(sys.executable).with_name("adjoint-dsmc"), "fit", *arguments]
+        return subprocess.run(command, env=os.environ | locale, capture_output=True, check=True).stdout
+
+    assert shown in printed(observed(tmp_path), "--particles", "2000", "--history", tmp_path / "é.nc")
+    assert (tmp_path / "é.nc").exists()
+    assert b"--number-density" in printed("--help")
+
+
+def test_the_result_is_printed_even_if_it_cannot_be_saved(tmp_path, command):
+    path = observed(tmp_path)
+    printed, remarks = command("fit", path, "--particles", 2000, "--history", path / "fit.nc", status=2)
+    assert "T_x" in printed
+    assert "cannot write" in remarks

@@ -26,5 +26,5 @@ def test_its_verdicts_follow_from_its_summaries():
 
 def test_table_6_is_the_papers_and_the_improved_grid_is_within_a_hundredth():
     published, improved = load(FOLDER / "grid.nc").gradient.values
-    np.testing.assert_allclose(published[:3], paper.TABLE_6.value[:3], atol=2e-4)  # the paper's own random error
+    np.testing.assert_allclose(published, paper.TABLE_6.value, atol=3e-5, rtol=0)  # as docs/findings.md says
     np.testing.assert_allclose(improved, EXACT_GRADIENTS, atol=0.01)

@@ -1,8 +1,8 @@
 """`adjoint-dsmc fit`: progress and warnings go to standard error, and the result to standard output."""
 
 import json
-import sys
 import time
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,15 +10,17 @@ from typing import Any
 from ..optimise.fit import fit
 from ..optimise.fit_output import TITLE, as_json, as_text, as_variables
 from ..optimise.fit_result import Fit
+from ..physics.gas import ConventionWarning
 from ..support import netcdf
 from ..support.checks import InputError
+from ..support.console import remark, show
 
 PLOT_ENDINGS = (".png", ".pdf", ".svg")
 
 
 def _progress(trial: int, misfit: float, values: Mapping[str, float]) -> None:
     shown = "  ".join(f"{name} {value:.6g}" for name, value in values.items())
-    print(f"trial {trial:>2}  misfit {misfit:<10.4g}  {shown}", file=sys.stderr)
+    remark(f"trial {trial:>2}  misfit {misfit:<10.4g}  {shown}")
 
 
 def _check_outputs(options: Mapping[str, Any]) -> None:
@@ -30,27 +32,32 @@ def _check_outputs(options: Mapping[str, Any]) -> None:
 
 
 def execute(options: dict[str, Any]) -> int:
-    """Return 1 if the optimiser did not converge. The result is printed all the same."""
+    """Return 1 if the optimiser did not converge. The result is saved first, and printed even if that fails."""
     _check_outputs(options)
     try:
         bounds = {name: (float(lower), float(upper)) for name, lower, upper in options["bounds"]}
     except ValueError:
-        raise InputError("--bounds takes a name and two numbers, of which the second may be inf") from None
+        raise InputError("--bounds takes a name and two numbers, which may be -inf and inf") from None
     began = time.process_time()
-    result = fit(options["file"], options | {"bounds": bounds}, _progress)
-    print(json.dumps(as_json(result), indent=2) if options["json"] else as_text(result))
-    for warning in result.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-    if "history" in options:
-        stamp = {
-            "settings": result.settings,
-            "seed": result.settings["seed"],
-            "cpu_seconds": time.process_time() - began,
-        }
-        netcdf.write(options["history"], as_variables(result), kind="fit", title=TITLE, **stamp)
-    if "plot" in options:
-        _plot(result, options["plot"])
+    with warnings.catch_warnings(action="ignore", category=ConventionWarning):  # the result lists them
+        result = fit(options["file"], options | {"bounds": bounds}, _progress)
+    try:
+        if "history" in options:
+            _save(result, options["history"], time.process_time() - began)
+        if "plot" in options:
+            _plot(result, options["plot"])
+    finally:
+        show(json.dumps(as_json(result), indent=2) if options["json"] else as_text(result))
+        for warning in result.warnings:
+            remark(f"Warning: {warning}")
     return 0 if result.converged else 1
+
+
+def _save(result: Fit, path: str, cpu_seconds: float) -> None:
+    settings, variables = result.settings, as_variables(result)
+    netcdf.write(
+        path, variables, kind="fit", title=TITLE, settings=settings, seed=settings["seed"], cpu_seconds=cpu_seconds
+    )
 
 
 def _plot(result: Fit, path: str) -> None:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,97 +13,153 @@ from ..support.checks import Array, InputError, real, whole
 from ..support.files import PathLike
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed
-from ..support.steps import fitting_step, step_count
-from .fit_model import FitModel, typical_temperature
+from ..support.steps import as_meant, divides, fitting_step, step_count
+from .fit_model import FitModel
+from .fit_parameters import Values, free_bounds, starting_points, typical_temperature
 from .fit_result import Fit, concluded
-from .observations import Observation, read_observations
+from .observations import read_observations
 from .options import default_step, gas_from, units_warning
 
 DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1}
 JACOBIANS = 3
+SCOUTS = 20_000
+"""The particles with which two starting points are compared."""
 Progress = Callable[[int, float, Mapping[str, float]], None]
 
 
-def prepare(path: PathLike, options: Mapping[str, Any]) -> FitModel:
-    """Check the file and the options, without running anything."""
-    options, observations = {**DEFAULTS, **options}, read_observations(path)
-    whole("runs", options["runs"], JACOBIANS)
-    whole("iterations", options["iterations"], 1)
-    setup = _setup(path, observations, options)
-    model = FitModel(setup, observations, options.get("free") or ["temperature"], options.get("bounds", {}))
-    if "temperature" not in options and (held := [name for name in TEMPERATURES if name not in model.names]):
-        raise InputError(f"the fit holds {', '.join(held)} fixed, so give the temperature, or make it free too")
-    return model
+class FitRequest:
+    """A file and the options for its fit. Making one checks both, without running anything."""
+
+    def __init__(self, path: PathLike, options: Mapping[str, Any]) -> None:
+        self.path, self.options, self.observations = path, {**DEFAULTS, **options}, read_observations(path)
+        self.runs = whole("runs", self.options["runs"], JACOBIANS)
+        self.iterations = whole("iterations", self.options["iterations"], 1)
+        self.gas, self.times = gas_from(options), [row.time for row in self.observations]
+        self.free = free_bounds(self.gas, options.get("free") or ["temperature"], options.get("bounds", {}))
+        if "temperature" not in options and (held := [name for name in TEMPERATURES if name not in self.free]):
+            raise InputError(f"the fit holds {', '.join(held)} fixed, so give the temperature, or make it free too")
+        self.guess = Gaussian(options.get("temperature", typical_temperature(self.observations, self.gas)))
+        self.given_step = as_meant(real("dt", options["dt"], above=0)) if "dt" in options else 0.0
+        guess = dict(zip(TEMPERATURES, self.guess.temperature, strict=True)) | self.gas.parameters
+        self.from_guess, self.from_data = starting_points(
+            guess, self.gas, self.free, self.observations, self.given_step
+        )
+        self.model_at(self.from_guess)
+
+    def start(self) -> Values:
+        """Return the user's guess, unless the data suggest a better one: a poor guess may lie in another valley."""
+        if "temperature" not in self.options and set(self.free) <= set(TEMPERATURES):
+            return self.from_guess  # there is no guess, and one valley
+
+        def misfit(values: Values) -> float:
+            try:
+                model = self.model_at(values, SCOUTS)
+                return float(np.sum(model.residuals(model.free.x0, model.setup.seed) ** 2))
+            except InputError:
+                return math.inf
+
+        return min(self.from_guess, self.from_data, key=misfit)
+
+    def model_at(self, values: Values, particles: int | None = None) -> FitModel:
+        """Return the model that starts from these values, with a time step that suits them."""
+        start = Gaussian([values[name] for name in TEMPERATURES])
+        start.require_gradient()
+        gas = self.gas.varied({name: values[name] for name in self.gas.parameters})
+        dt = self.given_step or default_step(gas, start.temperature, self.times)
+        if "collision_rate" in self.free and not self.given_step:  # the paper's step is no convention then
+            dt = fitting_step(self.times, dt)
+        for row in self.observations:
+            if not divides(dt, row.time):
+                fault = (
+                    f"{self.path}, line {row.line}: the time {row.time:.12g} lies between two steps of dt = {dt:.12g}; "
+                    f"dt = {fitting_step(self.times, dt):.12g} fits every time in the file"
+                )
+                raise InputError(
+                    ". ".join(filter(None, [fault, units_warning(gas, start.temperature, max(self.times))]))
+                )
+            step_count(f"{self.path}, line {row.line}: the time", row.time, dt)
+        sizes = {key: self.options[key] for key in ("particles", "seed", "threads")}
+        sizes["particles"] = particles or sizes["particles"]
+        setup = Setup.checked(start, dt=dt, t_final=max(self.times), gas=gas, **sizes)
+        return FitModel(setup, self.observations, self.free)
 
 
 def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = None) -> Fit:
-    from scipy.optimize import least_squares
+    """The time step follows the values that are found: if they need another than the guess did, the fit goes on."""
+    request, history = FitRequest(path, options), []
+    start, steps_tried = request.start(), set()
+    model = request.model_at(start)
 
-    model, options = prepare(path, options), {**DEFAULTS, **options}
-    runs, iterations = int(options["runs"]), int(options["iterations"])
-    setup, observations, free = model.setup, model.observations, model.free
-    history: list[list[float]] = []
-
-    def residuals(x: Array) -> Array:
-        found = model.residuals(x, setup.seed)
-        history.append([float(found @ found), *(x * free.scale)])
+    def note(misfit: float, values: Array) -> None:
+        history.append([misfit, *values])
         if progress:
-            progress(len(history), history[-1][0], dict(zip(model.names, history[-1][1:], strict=True)))
-        return found
+            progress(len(history), misfit, dict(zip(request.free, values, strict=True)))
 
-    def guarded(x: Array) -> Array:
-        """A trial whose collisions are too frequent for the time step is a bad trial, not a failure."""
-        try:
-            return residuals(x)
-        except InputError:
-            if not history:
-                raise
-            return np.full(len(observations), np.inf)
+    while True:
+        steps_tried.add(model.setup.dt)
+        result = _descend(model, request.iterations - len(history), note)
+        found = dict(zip(model.names, (result.x * model.free.scale).tolist(), strict=True))
+        following = request.model_at(start | found)
+        settled = following.setup.dt in steps_tried
+        if settled or len(history) >= request.iterations:
+            break
+        following.forward_solves, model = model.forward_solves, following
 
-    tolerance = 0.1 / np.sqrt(setup.particles)  # well inside the sampling error
-    result = least_squares(
-        guarded,
-        free.x0,
-        lambda x: model.jacobian(x, setup.seed),
-        (free.lower, free.upper),
-        x_scale=np.abs(free.x0),
-        xtol=tolerance,
-        ftol=tolerance,
-        gtol=None,
-        max_nfev=iterations,
-    )
-    seeds = [derived_seed(setup.seed, "fit", index) for index in range(1, runs)]
+    setup = model.setup
+    seeds = [derived_seed(setup.seed, "fit", index) for index in range(1, request.runs)]
     repeats = np.array([result.fun, *(model.residuals(result.x, seed) for seed in seeds)])
     jacobians = np.array([model.jacobian(model.warmed(result.x), seed) for seed in (setup.seed, *seeds)[:JACOBIANS]])
     settings = {
         "particles": setup.particles,
         "dt": setup.dt,
         "seed": setup.seed,
-        "runs": runs,
-        "iterations": iterations,
-        "temperature": setup.parameters["temperature"].tolist(),
+        "runs": request.runs,
+        "iterations": request.iterations,
+        "temperature": list(request.guess.temperature),
         "free": model.names,
         "bounds": {
             name: [limit if math.isfinite(limit) else None for limit in pair]
             for name, pair in options.get("bounds", {}).items()
         },
-        "gas": dataclasses.asdict(setup.gas),
+        "gas": dataclasses.asdict(request.gas),
     }
-    return concluded(model, result.x, result.status > 0, repeats, jacobians, settings, np.array(history))
+    return concluded(model, result.x, settled and result.status > 0, repeats, jacobians, settings, np.array(history))
 
 
-def _setup(path: PathLike, observations: Sequence[Observation], options: Mapping[str, Any]) -> Setup:
-    gas, times = gas_from(options), [row.time for row in observations]
-    start = Gaussian(options.get("temperature", typical_temperature(observations, gas)))
-    start.require_gradient()
-    dt = real("dt", options["dt"] if "dt" in options else default_step(gas, start.temperature, times), above=0)
-    for row in observations:
-        if abs(row.time / dt - round(row.time / dt)) > 1e-9 * row.time / dt:
-            fault = (
-                f"{path}, line {row.line}: the time {row.time:.12g} lies between two steps of dt = {dt:.12g}; "
-                f"dt = {fitting_step(times, dt):.12g} fits every time in the file"
-            )
-            raise InputError(". ".join(filter(None, [fault, units_warning(gas, start.temperature, max(times))])))
-        step_count(f"{path}, line {row.line}: the time", row.time, dt)
-    sizes = {key: options[key] for key in ("particles", "seed", "threads")}
-    return Setup.checked(start, dt=dt, t_final=max(times), gas=gas, **sizes)
+def _descend(model: FitModel, trials: int, note: Callable[[float, Array], None]) -> Any:
+    """Return SciPy's result on the random numbers of the model's own seed."""
+    from scipy.optimize import least_squares
+
+    free, seed = model.free, model.setup.seed
+
+    def residuals(x: Array) -> Array:
+        """A trial whose collisions are too frequent for the time step is a bad trial, not a failure."""
+        try:
+            found = model.residuals(x, seed)
+        except InputError:
+            if np.allclose(x, free.x0, rtol=1e-6, atol=0):
+                raise
+            return np.full(len(model.observations), np.inf)
+        note(float(found @ found), x * free.scale)
+        return found
+
+    def jacobian(x: Array) -> Array:
+        found = model.jacobian(x, seed)
+        if not found.any():
+            cause = "they are all at time 0" if model.setup.steps == 0 else "no particle collides"
+            raise InputError(f"the observations do not depend on {', '.join(model.names)}, as {cause}")
+        return found
+
+    tolerance = 0.1 / np.sqrt(model.setup.particles)  # well inside the sampling error
+    with np.errstate(divide="ignore", invalid="ignore"):  # SciPy divides by the slopes that the data do not have
+        return least_squares(
+            residuals,
+            free.x0,
+            jacobian,
+            (free.lower, free.upper),
+            x_scale=np.abs(free.x0),
+            xtol=tolerance,
+            ftol=tolerance,
+            gtol=np.finfo(float).eps,
+            max_nfev=trials,
+        )

@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..gradients.api import gradient
-from ..physics.gas import Gas
 from ..physics.objective import Objective, Term
 from ..physics.observables import named_moments
 from ..run.forward import forward_means, solve
 from ..run.setup import Setup
-from ..support.checks import Array, InputError, suggestion
+from ..support.checks import Array
 from ..support.names import TEMPERATURES
+from ..support.steps import step_count
+from .fit_parameters import typical_temperature
 from .observations import Observation
 from .problem import FreeParameters
 
@@ -20,59 +21,34 @@ MOST_SWEEPS = 12
 """A Jacobian takes one adjoint sweep for each observation. Beyond this many, differences cost less."""
 RELATIVE_STEP = 0.02
 COLDEST = 0.05
-
-
-def typical_temperature(observations: Sequence[Observation], gas: Gas) -> float:
-    """Return the mean of the temperatures that the observations would imply in equilibrium."""
-    values, fourth = np.transpose([(row.value, row.observable.startswith("m4")) for row in observations])
-    return float(np.mean(np.where(fourth, np.sqrt(values / 3) / gas.variance_per_temperature, values)))
+FINEST_WEIGHT = 0.1
+"""No row is weighted as if it were more certain than this share of one run's noise. It would drown the others."""
 
 
 class FitModel:
     def __init__(
-        self,
-        setup: Setup,
-        observations: Sequence[Observation],
-        free: Sequence[str],
-        bounds: Mapping[str, Sequence[float]],
+        self, setup: Setup, observations: Sequence[Observation], free: Mapping[str, tuple[float, float]]
     ) -> None:
-        known = {name.lower(): name for name in (*TEMPERATURES, *setup.gas.parameters)}
-
-        def expanded(name: str) -> Sequence[str]:
-            if name.lower() not in (*known, "temperature"):
-                raise InputError(
-                    f"this fit has no parameter '{name}'; {suggestion(name, [*known.values(), 'temperature'])}"
-                )
-            return [known[name.lower()]] if name.lower() in known else TEMPERATURES
-
-        chosen = {single for name in free for single in expanded(name)}
-        self.setup, self.names = setup, [name for name in known.values() if name in chosen]
-        limits = {single: pair for name, pair in bounds.items() for single in expanded(name)}
-        if held := set(limits) - chosen - (set(TEMPERATURES) if "temperature" in bounds else set()):
-            raise InputError(f"{held.pop()} has bounds, but is not free")
-        for name, (lower, upper) in limits.items():
-            if not lower < upper:
-                raise InputError(f"the lower bound of {name} must be below the upper one")
-        by_array: dict[str, tuple] = {name: tuple(limits[name]) for name in setup.gas.parameters if name in limits}
-        by_array["temperature"] = tuple(np.transpose([limits.get(name, (0, np.inf)) for name in TEMPERATURES]))
-        # A first guess outside its bounds is moved onto them.
-        moved = {name: np.clip(setup.parameters[name], *pair) for name, pair in by_array.items()}
-        moved["temperature"] = np.where(
-            [name in chosen for name in TEMPERATURES], moved["temperature"], setup.parameters["temperature"]
-        )
-        wrt = ["temperature", *(name for name in self.names if name not in TEMPERATURES)]
-        fixed = {"temperature": np.array([name not in chosen for name in TEMPERATURES])}
-        self.free = FreeParameters(setup.with_parameters(moved), wrt, fixed, by_array)
+        """`free` has each free parameter's bounds, and `setup` the values to start from."""
+        self.setup, self.names = setup, list(free)
+        bounds: dict[str, tuple] = {name: free[name] for name in setup.gas.parameters if name in free}
+        fixed = {"temperature": np.array([name not in free for name in TEMPERATURES])}
+        bounds["temperature"] = tuple(np.transpose([free.get(name, (0, np.inf)) for name in TEMPERATURES]))
+        wrt = ["temperature", *(name for name in free if name not in TEMPERATURES)]
+        self.free = FreeParameters(setup, wrt, fixed, bounds)
 
         moments = named_moments(setup.gas.variance_per_temperature)
-        self.terms = [Term(moments[row.observable], round(row.time / setup.dt)) for row in observations]
+        self.terms = [Term(moments[row.observable], step_count("time", row.time, setup.dt)) for row in observations]
         self.observations = list(observations)
         self.observed = np.array([row.value for row in observations])
         self.weighted = observations[0].uncertainty is not None
         # Without uncertainties, residuals are made free of units by the mean temperature and its square.
         typical = typical_temperature(observations, setup.gas)
         units = {"T": typical, "m": (typical * setup.gas.variance_per_temperature) ** 2}
-        self.unit = np.array([row.uncertainty or units[row.observable[0]] for row in observations])
+        self.stated = np.array([row.uncertainty or units[row.observable[0]] for row in observations])
+        self.natural_unit = np.array([units[row.observable[0]] for row in observations])
+        finest = FINEST_WEIGHT * self.observed / np.sqrt(setup.particles)
+        self.unit = np.maximum(self.stated, finest) if self.weighted else self.stated
         self.forward_solves = 0
 
     def residuals(self, x: Array, seed: int) -> Array:

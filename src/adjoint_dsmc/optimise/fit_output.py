@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..support.names import TEMPERATURES
-from ..support.netcdf import Variable
+from ..support.netcdf import Variable, with_units
 from .fit_result import Fit
+from .observations import si_unit
 
 JSON_VERSION = 1
+SI_UNITS = dict.fromkeys(TEMPERATURES, "K") | {"diameter": "m"}
 TITLE = "A fit to observed moments"
 
 
@@ -56,33 +58,45 @@ def as_json(fit: Fit) -> dict[str, Any]:
 
 
 def as_variables(fit: Fit) -> dict[str, Variable]:
-    """Parameters and observations are in the units of the file and the gas, which differ from row to row."""
-    names, times, observed, uncertainty, _ = zip(*fit.observations, strict=True)
-    return {
-        "parameter": Variable("parameter", fit.names, "free parameter"),
+    def si(unit: str) -> str:
+        return unit if fit.in_si else "1"
+
+    rows = fit.observations
+    of_parameters = [si(SI_UNITS.get(name, "1")) for name in fit.names]
+    of_rows = [si(si_unit(row.observable)) for row in rows]
+    of_covariance = [[_product(first, second) for second in of_parameters] for first in of_parameters]
+    by_parameter = {
         "value": Variable("parameter", fit.values, "fitted value"),
         "data_uncertainty": Variable("parameter", fit.data_uncertainty, "standard deviation from the data"),
         "sampling_uncertainty": Variable("parameter", fit.sampling_uncertainty, "standard error from the simulation"),
-        "other_parameter": Variable("other_parameter", fit.names, "free parameter"),
-        "covariance": Variable("parameter other_parameter", fit.covariance, "covariance from data and simulation"),
-        "axis": Variable("axis", list("xyz"), "axis of velocity"),
-        "temperature": Variable("axis", fit.parameters["temperature"], "initial temperature, fitted or held"),
-        "determined": Variable(
-            "parameter", np.isin(fit.names, fit.undetermined, invert=True).astype(np.int8), "1 if the data determine it"
-        ),
-        "converged": Variable(
-            "",
-            np.int8(fit.converged),
-            "1 if the optimiser converged",
-            attributes={"comment": " ".join(fit.warnings) or "No warnings."},
-        ),
-        "trial_misfit": Variable("trial", fit.history[:, 0], "sum of squared scaled residuals"),
         "trial_value": Variable("trial parameter", fit.history[:, 1:], "parameter tried"),
-        "observable": Variable("observation", names, "observed moment"),
-        "elapsed": Variable("observation", times, "time of the observation"),
-        "observed": Variable("observation", observed, "observed value"),
-        "observed_uncertainty": Variable(
-            "observation", np.array(uncertainty, float), "its uncertainty; NaN if not given"
-        ),
+    }
+    uncertainty = np.array([row.uncertainty for row in rows], float)
+    by_row = {
+        "observed": Variable("observation", [row.value for row in rows], "observed value"),
+        "observed_uncertainty": Variable("observation", uncertainty, "its uncertainty; NaN if not given"),
         "predicted": Variable("observation", fit.predicted, "value that the fit predicts"),
     }
+    covariance = Variable("parameter other_parameter", fit.covariance, "covariance from data and simulation")
+    determined = np.isin(fit.names, fit.undetermined, invert=True).astype(np.int8)
+    comment = {"comment": " ".join(fit.warnings) or "No warnings."}
+    return {
+        "parameter": Variable("parameter", fit.names, "free parameter"),
+        "other_parameter": Variable("other_parameter", fit.names, "free parameter"),
+        **with_units("parameter_units", "parameter", of_parameters, by_parameter),
+        **with_units("covariance_units", covariance.dimensions, of_covariance, {"covariance": covariance}),
+        "axis": Variable("axis", list("xyz"), "axis of velocity"),
+        "temperature": Variable("axis", fit.parameters["temperature"], "initial temperature, fitted or held", si("K")),
+        "determined": Variable("parameter", determined, "1 if the data determine it"),
+        "converged": Variable("", np.int8(fit.converged), "1 if the optimiser converged", attributes=comment),
+        "trial_misfit": Variable("trial", fit.history[:, 0], "sum of squared scaled residuals"),
+        "observable": Variable("observation", [row.observable for row in rows], "observed moment"),
+        "elapsed": Variable("observation", [row.time for row in rows], "time of the observation", si("s")),
+        **with_units("observation_units", "observation", of_rows, by_row),
+    }
+
+
+def _product(first: str, second: str) -> str:
+    if first == second != "1":
+        return f"{first}2"
+    return " ".join(unit for unit in (first, second) if unit != "1") or "1"

@@ -23,6 +23,7 @@ class Fit:
     settings: dict[str, Any]
     parameters: dict[str, Array]
     """Every parameter of the start and the gas, the fixed ones included."""
+    in_si: bool
     names: list[str]
     values: Array
     data_uncertainty: Array
@@ -46,7 +47,8 @@ def concluded(
     """`repeats` and `jacobians` are the residuals and their Jacobians at x, one for each seed."""
     free, jacobian, residual = model.free, jacobians.mean(axis=0), repeats.mean(axis=0)
     size = np.maximum(np.abs(x), np.abs(free.x0))
-    inverse, unseen = _seen_inverse(jacobians, size)
+    alike = model.unit / model.natural_unit
+    inverse, unseen = _seen_inverse(jacobians, size, alike)
     run_covariance = np.atleast_2d(np.cov(inverse @ repeats.T))
     one_run = np.sqrt(np.diag(run_covariance))
 
@@ -54,7 +56,7 @@ def concluded(
     at_bound = (target < free.lower) | (target > free.upper)
     step = (np.clip(target, free.lower, free.upper) - x) * at_bound
     if (rest := ~at_bound).any():  # the others do their best without those that a bound stops
-        step[rest] = -_seen_inverse(jacobians[:, :, rest], size[rest])[0] @ (residual + jacobian @ step)
+        step[rest] = -_seen_inverse(jacobians[:, :, rest], size[rest], alike)[0] @ (residual + jacobian @ step)
     # A fit that stopped short shows here: the last step is far longer than one run's noise explains.
     converged = stopped and bool(np.all((np.abs(step) <= 8 * one_run + 1e-3 * size) | unseen))
     if converged:
@@ -63,14 +65,19 @@ def concluded(
 
     spare = len(residual) - round(np.trace(inverse @ jacobian))
     scatter = 1.0 if model.weighted else np.sqrt(residual @ residual / spare) if spare > 0 else np.nan
-    data = scatter * np.sqrt(np.sum(inverse**2, axis=1))
-    covariance = scatter**2 * inverse @ inverse.T + run_covariance / len(repeats)
+    from_data = inverse * (model.stated / model.unit)
+    data = scatter * np.sqrt(np.sum(from_data**2, axis=1))
+    covariance = scatter**2 * from_data @ from_data.T + run_covariance / len(repeats)
     vague = unseen | (data > size)
     undetermined, bounded = (np.array(model.names)[flags].tolist() for flags in (vague, at_bound & ~vague))
     fitted = model.setup.with_parameters(free.unpack(x))
     about_units = units_warning(fitted.gas, fitted.parameters["temperature"].tolist(), fitted.t_final)
+    typed = fitted.gas.varied({name: settings["gas"][name] for name in fitted.gas.parameters})
     warnings = {
         about_units: bool(about_units),
+        "The file is in SI units, but Maxwell molecules have k/m = 1 and the given collision rate. "
+        "For a real gas, choose one.": any(row.says_si for row in model.observations) and fitted.gas.units[1] == "1",
+        **dict.fromkeys(typed.doubts(), True),
         "The optimiser did not converge. Allow more iterations, or give a better first guess.": not converged,
         f"The data cannot {'separate' if len(undetermined) > 1 else 'determine'} {', '.join(undetermined)}: other "
         "values fit as well. Hold a parameter fixed, or observe more. "
@@ -84,6 +91,7 @@ def concluded(
     return Fit(
         settings=settings,
         parameters=fitted.parameters,
+        in_si=fitted.gas.units[1] == "s",
         names=model.names,
         values=x * free.scale,
         data_uncertainty=np.where(unseen, np.nan, data) * free.scale,
@@ -99,16 +107,24 @@ def concluded(
     )
 
 
-def _seen_inverse(jacobians: Array, size: Array) -> tuple[Array, Array]:
-    """Return the mean Jacobian's pseudo-inverse over the directions that the data see, and who moves in the others."""
+def _seen_inverse(jacobians: Array, size: Array, alike: Array) -> tuple[Array, Array]:
+    """Return the mean Jacobian's pseudo-inverse over the directions that the data see, and who moves in the others.
+
+    A direction may be seen with the rows' own weights, or with the factors `alike`, which take those out again: the
+    noise of one very certain row must not hide what the others show.
+    """
     jacobians = jacobians * size
+    seen = max(_seen_directions(jacobians), _seen_directions(jacobians * alike[:, None]), key=len)
+    inverse = size[:, None] * seen.T @ np.linalg.pinv(jacobians.mean(axis=0) @ seen.T)
+    return inverse, 1 - np.sum(seen**2, axis=0) > 0.05**2
+
+
+def _seen_directions(jacobians: Array) -> Array:
     mean = jacobians.mean(axis=0)
-    left, singular, right = np.linalg.svd(mean, full_matrices=len(mean) < mean.shape[1])
+    _, singular, right = np.linalg.svd(mean, full_matrices=len(mean) < mean.shape[1])
     singular = np.pad(singular, (0, len(right) - len(singular)))
     noise = np.sqrt(np.sum(np.var(jacobians @ right.T, axis=0, ddof=1), axis=0) / len(jacobians))
-    seen = singular > SIGNAL_TO_NOISE * noise + 1e-9 * singular.max()
-    inverse = size[:, None] * (right[seen].T / singular[seen]) @ left[:, seen[: left.shape[1]]].T
-    return inverse, np.sqrt(np.sum(right[~seen] ** 2, axis=0)) > 0.05
+    return right[singular > SIGNAL_TO_NOISE * noise + 1e-9 * singular.max()]
 
 
 def _poor_fit(residual: Array, repeats: Array, spare: int) -> bool:

@@ -36,7 +36,7 @@ def gas_from(options: Mapping[str, Any]) -> Gas:
 
 def default_step(gas: Gas, temperature: Sequence[float], times: Sequence[float]) -> float:
     """Return the paper's step for its gas, in collision times if those are short. For a real gas, a smaller one."""
-    rate, maxwell = _typical_rate(gas, temperature), isinstance(gas, MaxwellGas)
+    rate, maxwell = typical_rate(gas, temperature), isinstance(gas, MaxwellGas)
     if maxwell and rate <= 1:
         return PAPER_STEP
     if rate == 0:
@@ -49,13 +49,13 @@ def default_step(gas: Gas, temperature: Sequence[float], times: Sequence[float])
 
 def units_warning(gas: Gas, temperature: Sequence[float], time: float) -> str:
     """Say so if hardly anything collides, which is what numbers in the wrong units usually lead to."""
-    collisions = _typical_rate(gas, temperature) * time
+    collisions = typical_rate(gas, temperature) * time
     if not 0 < collisions < FEW_COLLISIONS:
         return ""
     return f"A particle collides only {collisions:.2g} times by the time {time:g}, so nothing relaxes. {_units(gas)}"
 
 
-def _typical_rate(gas: Gas, temperature: Sequence[float]) -> float:
+def typical_rate(gas: Gas, temperature: Sequence[float]) -> float:
     return gas.law.rate_at(math.sqrt(2 * gas.variance_per_temperature * sum(temperature)))
 
 

@@ -26,11 +26,11 @@ class Plan:
 
     def check_fits(self) -> None:
         """Refuse a fit whose file or options are bad. This loads the library, so a cluster's jobs do not repeat it."""
-        from ..optimise.fit import prepare
+        from ..optimise.fit import FitRequest
 
         for index, job in enumerate(self.jobs.get("fit", {}).values()):
             try:
-                prepare(job.inputs[-1], job.settings["options"])
+                FitRequest(job.inputs[-1], job.settings["options"])
             except InputError as error:
                 raise InputError(f"fits.{index}: {error}") from None
 

@@ -17,7 +17,7 @@ from .style import AXIS_COLOURS, new_figure
 
 
 def fits(summary: xr.Dataset) -> pd.DataFrame:
-    return summary.to_dataframe().astype({"determined": bool, "converged": bool})
+    return summary.drop_vars("parameter_units").to_dataframe().astype({"determined": bool, "converged": bool})
 
 
 def draw_fits(results: Mapping[str, Mapping[Any, Any]]) -> Figure:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support.netcdf import Variable
+from ...support.netcdf import Variable, with_units
 from .reading import Inputs, Variables
 
 
@@ -17,4 +17,6 @@ def fits(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     for name in ("parameter", "value", "data_uncertainty", "sampling_uncertainty", "determined", "converged"):
         parts = [np.broadcast_to(fit[name].values, fit.parameter.shape) for fit in results.values()]
         variables[name] = Variable("entry", np.concatenate(parts), next(iter(results.values()))[name].long_name)
-    return variables
+    units = np.concatenate([fit.parameter_units.values for fit in results.values()])
+    dimensional = {name: variables[name] for name in ("value", "data_uncertainty", "sampling_uncertainty")}
+    return variables | with_units("parameter_units", "entry", units, dimensional)

@@ -24,8 +24,9 @@ Variables = dict[str, Variable]
 
 def load(path: PathLike) -> xr.Dataset:
     """Return a file in memory, with its `settings` parsed."""
-    with netcdf.reading(path):
-        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    with netcdf.reading(path) as opened:
+        dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(opened), decode_timedelta=False).load()
+        dataset.set_close(None)
         return dataset.assign_attrs(settings=json.loads(dataset.attrs["settings"]))
 
 
