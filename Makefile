@@ -9,7 +9,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 .PHONY: study test test-cluster lint benchmark published pins
 
 study: $(READY)
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete $(ARGS)
+	$(BIN)/adjoint-dsmc run --progress --cores $(CORES) $(ARGS)
 
 $(READY): pyproject.toml envs/requirements.txt envs/requirements-dev.txt
 	$(PYTHON) -m venv .venv
@@ -35,7 +35,7 @@ benchmark: $(READY)
 	$(BIN)/python workflow/benchmarks/main.py $(ARGS)
 
 published: $(READY)
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete all publish --configfile config/published.yaml $(ARGS)
+	$(BIN)/adjoint-dsmc run --progress --cores $(CORES) all publish --configfile config/published.yaml $(ARGS)
 
 # Needs uv. The pins hold for every supported Python and platform.
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

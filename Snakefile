@@ -1,20 +1,41 @@
-# Adjoint DSMC for the Boltzmann equation: the whole study. config/README.md describes its settings.
+# Adjoint DSMC for the Boltzmann equation: the whole study. docs/workflow.md explains it, and config/README.md its settings.
 
 from snakemake.utils import min_version
 
 min_version("9.27")
 
 
+report: "workflow/report/workflow.rst"
+
+
 include: "workflow/rules/common.smk"
 
 
 rule all:
+    """The report, and so every stage that is enabled."""
     input:
-        PLAN.report,
+        page="<results>/report.html",
 
 
-include: "workflow/rules/runs.smk"
-include: "workflow/rules/results.smk"
+include: "workflow/rules/forward.smk"
+include: "workflow/rules/adjoint.smk"
+include: "workflow/rules/moments.smk"
+include: "workflow/rules/finite_difference.smk"
+include: "workflow/rules/dsmc_type.smk"
+include: "workflow/rules/grid.smk"
+include: "workflow/rules/shared_tape.smk"
+include: "workflow/rules/fields.smk"
+include: "workflow/rules/cost.smk"
+include: "workflow/rules/time_step.smk"
+include: "workflow/rules/optimisation.smk"
+include: "workflow/rules/many_unknowns.smk"
+include: "workflow/rules/real_gas.smk"
+include: "workflow/rules/fits.smk"
+include: "workflow/rules/report.smk"
+
+
+onstart:
+    check_this_machine()
 
 
 onsuccess:

@@ -1,4 +1,4 @@
-# The default study: about 15 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
+# The default study: about 12 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
 # Every default lives here. Another file, or --config, changes only the keys that it names.
 study: default
 seed: 0
@@ -12,10 +12,11 @@ resources:
   job_memory_mb: 3500
   tape_disk_mb: 8000
   store_tapes: true
+  keep_tapes: false
 
-moments: {enabled: true, particles: 1e6, runs: 100, batch: 100}
+moments: {enabled: true, particles: 1e6, runs: 400, batch: 100}
 finite_difference: {enabled: true, particles: 2e6, common_particles: 2e6, runs: 16, batch: 16, relative_step: 0.2}
-adjoint: {enabled: true, particles: 1e7, runs: 20, batch: 2}
+adjoint: {enabled: true, particles: 1e7, runs: 48, batch: 4}
 
 dsmc_type:
   enabled: true
@@ -32,12 +33,13 @@ grid:
   improved_points: 30
   ablation_points: 20
 
-fields: {enabled: true, particles: 4e6, points: 24}
+shared_tape: {enabled: true, particles: 1e6, points: 20}
+fields: {enabled: true, particles: 1.6e7, points: 24}
 
 cost:
   enabled: true
   particles: [2e4, 1e5, 4e5, 1e6]
-  runs: 64
+  runs: 256
   batch: 64
   timed_particles: [1e7]
   delaunay_particles: [300, 1000, 3000]

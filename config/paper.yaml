@@ -3,6 +3,7 @@ study: paper
 
 resources: {threads: 4, job_memory_mb: 14000, tape_disk_mb: 200000}
 
+moments: {runs: 100}
 finite_difference: {particles: 1e8, common_particles: 1e8, runs: 100, batch: 20}
 adjoint: {particles: 1e8, runs: 100, batch: 2}
 dsmc_type: {particles: 1e6, runs: 10, batch: 10, delaunay: {particles: 1e6, runs: 10, batch: 1}}
@@ -11,6 +12,7 @@ fields: {particles: 1e8, points: 40}
 
 cost:
   particles: [1e5, 1e6, 1e7, 1e8]
+  runs: 64
   batch: 8
   timed_particles: []
   delaunay_particles: [1e3, 1e4, 1e5]

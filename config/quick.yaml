@@ -6,6 +6,7 @@ finite_difference: {particles: 1e5, common_particles: 1e5, runs: 12, batch: 12}
 adjoint: {particles: 5e5, runs: 16, batch: 8}
 dsmc_type: {particles: 1e5, runs: 12, batch: 12, delaunay: {particles: 600, runs: 4, batch: 4}}
 grid: {particles: 5e5, published_points: 16, improved_points: 16, improved_particles: 5e5, ablation_points: 12}
+shared_tape: {particles: 1e5, points: 12}
 fields: {particles: 5e5, points: 18}
 
 cost:

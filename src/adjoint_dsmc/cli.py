@@ -71,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="changes to the preset",
     )
+    run.add_argument("--progress", action="store_true", help="show a progress bar in place of Snakemake's log")
     run.add_argument("--profile", help="slurm, workstation, or a Snakemake profile of your own")
 
     gradient = commands.add_parser("gradient", help="print a gradient with its standard error", allow_abbrev=False)

@@ -22,7 +22,7 @@ import adjoint_dsmc as ad
 from adjoint_dsmc.gradients.collision_operator import CollisionOperator, sphere_rule
 from adjoint_dsmc.gradients.delaunay import DelaunayInterpolation
 from adjoint_dsmc.study import paper
-from adjoint_dsmc.study.jobs.fields import compare_adjoints
+from adjoint_dsmc.study.stages.fields.run import compare_adjoints
 
 sys.path.append(str(ROOT / "workflow" / "benchmarks"))
 from literal_grid import literal_gain, published_sphere

@@ -39,7 +39,7 @@ def quick(tmp_path_factory, pytestconfig):
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     command = [home / "venv/bin/adjoint-dsmc", "run", "--preset", "quick", "--cores", "2"]
     return SimpleNamespace(
-        printed=run(command, folder),
+        printed=run(["env", "LC_ALL=C", "PYTHONUTF8=0", *command, "--progress"], folder),
         command=command,
         folder=folder,
         results=folder / "results" / "quick",

@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 from helpers import ROOT
 
-from adjoint_dsmc.study.catalogue import TITLES
+from adjoint_dsmc.study.loading import plans
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-ONLY_ADJOINT = {stage: {"enabled": False} for stage in TITLES if stage != "adjoint"} | {"fits": []}
+ONLY_ADJOINT = {stage: {"enabled": False} for stage in plans() if stage != "adjoint"} | {"fits": []}
 TIMED = re.compile(r"seconds|memory|^slope")
 
 
@@ -47,3 +47,19 @@ def assert_same_numbers(first, second):
         for variable in ours.variables:
             if not TIMED.search(variable):
                 np.testing.assert_array_equal(ours[variable], theirs[variable], f"{variable} in {name}")
+
+
+def planned_jobs(command, folder):
+    """Return the rule and the resources of each job of a dry run."""
+    blocks = re.findall(
+        r"^ *(?:local)?rule (\w+):$.*?^ +resources: (.*?)$", run([*command, "--dry-run"], folder), re.M | re.S
+    )
+    return [
+        (rule, {name: int(size) for name, size in re.findall(r"(\w+)=(\d+)(?:,|$)", asked)}) for rule, asked in blocks
+    ]
+
+
+def limited(command, gigabytes):
+    """Return a command whose Snakemake believes that its machine has so much memory."""
+    patch = f"from adjoint_dsmc.support import memory; memory.machine_memory = lambda: int({gigabytes}e9)"
+    return [command[0], "-c", f"{patch}; from snakemake.cli import main; main()", *command[3:]]

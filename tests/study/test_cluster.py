@@ -1,16 +1,19 @@
+import json
 import os
+import re
 import sys
 from pathlib import Path
 
 import pytest
-from driving import assert_same_numbers, run
+from driving import SNAKEMAKE, assert_same_numbers, limited, planned_jobs, run
 from slurm import private_slurm
 
 from adjoint_dsmc.study.loading import load_config, project_folder, read_settings
-from adjoint_dsmc.study.plan import Plan
 from adjoint_dsmc.support.netcdf import code_version
 
 COMMAND = [Path(sys.executable).with_name("adjoint-dsmc"), "run", "--preset", "quick"]
+OPTIONS = ["--slurm-status-command", "squeue", "--slurm-no-account"]
+OPTIONS += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
 
 
 @pytest.fixture
@@ -30,28 +33,35 @@ def local_results(request, pytestconfig):
 
 @pytest.mark.cluster
 def test_slurm_gives_the_numbers_of_a_local_run(local_results, tmp_path, monkeypatch):
-    without_accounting = ["--slurm-status-command", "squeue", "--slurm-no-account"]
-    impatient = [
-        "--slurm-init-seconds-before-status-checks",
-        "2",
-        "--seconds-between-status-checks",
-        "2",
-        "--retries",
-        "0",
-    ]
     with private_slurm() as commands:
         monkeypatch.setenv("PATH", f"{commands}:{os.environ['PATH']}")
-        printed = run([*COMMAND, "--profile", "slurm", *without_accounting, *impatient], tmp_path)
+        printed = run([*COMMAND, "--profile", "slurm", *OPTIONS, "--retries", "0"], tmp_path)
         jobs = run(["squeue", "--noheader", "--states=all", "--format=%T %m"], tmp_path).splitlines()
 
-    plan = Plan(load_config(read_settings(project_folder() / "config" / "quick.yaml")))
     # A tape's producer has no job of its own: it runs with its reader.
-    sent = [
-        job
-        for rule, jobs in plan.jobs.items()
-        for job in jobs.values()
-        if rule != "forward" and job not in plan.conclusions
-    ]
-    assert sorted(jobs) == sorted(f"COMPLETED {job.request('mem_mb')}M" for job in sent)
+    asked = planned_jobs([*COMMAND, "--forceall"], tmp_path)
+    sent = [own["mem_mb"] for rule, own in asked if not re.fullmatch(r"forward|gradients|report|all|\w+_summary", rule)]
+    assert sorted(jobs) == sorted(f"COMPLETED {megabytes}M" for megabytes in sent)
+    local, remote = (
+        json.loads((folder / "logs/adjoint/N500000-runs0-7.log").read_text())
+        for folder in (local_results, tmp_path / "results/quick")
+    )
+    assert local["peak_mb"] + 100 < remote["peak_mb"] < remote["mem_mb"]  # Snakemake's two processes are counted
     assert "Report: " in printed
     assert_same_numbers(local_results, tmp_path / "results" / "quick")
+
+
+@pytest.mark.cluster
+def test_a_small_login_node_submits_a_large_job_and_its_larger_retry(tmp_path, monkeypatch):
+    (tmp_path / "data.csv").write_text("observable,time,value\nT_x,0,1")  # its fit fails: nothing depends on T_y
+    fits = "fits=[{name: mine, file: data.csv, particles: 1000, temperature: 1, free: [T_y]}]"
+    command = [*limited(SNAKEMAKE, 0.5), "results/default/runs/fit/mine.nc", "--config", fits, *OPTIONS]
+    with private_slurm() as commands:
+        monkeypatch.setenv("PATH", f"{commands}:{os.environ['PATH']}")
+        run(
+            [*command, "--profile", project_folder() / "workflow/profiles/slurm", "--retries", "1"],
+            tmp_path,
+            succeeds=False,
+        )
+        jobs = run(["squeue", "--noheader", "--states=all", "--format=%T %m"], tmp_path).splitlines()
+    assert sorted(jobs) == ["COMPLETED 870M", "FAILED 1306M", "FAILED 871M"]

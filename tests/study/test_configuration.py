@@ -4,13 +4,8 @@ import pytest
 import yaml
 from helpers import ROOT
 
-from adjoint_dsmc.study.config import Config, Section
-from adjoint_dsmc.study.loading import load_config, merged, read_settings
-from adjoint_dsmc.study.plan import Plan
-
-
-def jobs(plan):
-    return [job for of_rule in plan.jobs.values() for job in of_rule.values()]
+from adjoint_dsmc.study.config import Section
+from adjoint_dsmc.study.loading import check_jobs, config_type, load_config, plans, read_settings
 
 
 @pytest.mark.parametrize("text", ["1e6", "1.0e6", "1_000_000", "1000000", "1000000.0", "'1e6'", "1E+6"])
@@ -21,7 +16,7 @@ def test_a_count_may_be_typed_in_any_way(text):
 def test_the_strings_that_the_command_line_gives_are_understood():
     config = load_config({"temperature": ["2", "1e-1", "1"], "dt": "1e-3", "grid": {"enabled": "false"}, "study": 2024})
     assert (config.temperature, config.dt, config.grid.enabled, config.study) == ([2, 0.1, 1], 0.001, False, "2024")
-    assert not {"grid", "grid_summary"} & set(Plan(config).jobs)
+    assert not config.is_enabled("grid")
 
 
 def test_a_large_seed_keeps_its_last_digit():
@@ -62,6 +57,8 @@ def test_a_broken_file_is_refused_with_its_name(tmp_path, text, message):
         ({"temperature": [1, 1]}, "temperature: must be one number or three"),
         ({"temperature": [1, 0, 1]}, "temperature.1: .* greater than 0"),
         ({"seed": -1}, "seed: "),
+        ({"resources": {"keep_tapes": True, "store_tapes": False}}, "resources.keep_tapes"),
+        ({"fits": [{"name": "a", "file": "a.csv"}] * 2}, "fits: two fits are named 'a'"),
         *(({"study": name}, "study: ") for name in ("../x", "a/b", "a\\b", "..", "", "{x}", "<b>", "published")),
         ({"fits": [{"name": "a", "file": "nowhere.csv"}]}, "fits.0.file: there is no file nowhere.csv"),
         ({"fits": [{"name": "a", "file": "config/config.yaml"}]}, "fits.0: .* no header"),
@@ -75,38 +72,35 @@ def test_a_broken_file_is_refused_with_its_name(tmp_path, text, message):
 )
 def test_a_bad_setting_is_refused_with_its_key(changes, message):
     with pytest.raises(ValueError, match=message):
-        Plan(load_config(changes)).check_fits()
+        check_jobs(load_config(changes))
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.stem)
 def test_each_preset_plans_within_its_memory(path):
-    plan = Plan(load_config(read_settings(path)))
-    assert max(job.request("mem_mb") for job in jobs(plan)) <= plan.config.resources.job_memory_mb
+    config = load_config(read_settings(path))
+    check_jobs(config, memory=1e6 * config.resources.job_memory_mb)
 
 
-def test_no_two_runs_share_a_seed_by_accident():
-    plan = Plan(load_config({}))
-    ensembles = [
-        job for job in jobs(plan) if job.rule in ("moments", "perturbed", "adjoint", "dsmc_type", "optimisation")
+def test_no_two_ensembles_share_a_seed_by_accident():
+    config, batch, stages = load_config({}), (1000, 0, 9), plans()
+    jobs = [
+        stages["moments"].final(config, *batch),
+        stages["adjoint"].differentiate(config, *batch),
+        stages["time_step"].vary_step(config, *batch),
+        stages["shared_tape"].record(config, 1000),
+        *(stages["finite_difference"].perturbed(config, name, *batch) for name in ("centre", "Tx+1", "Ty+1", "common")),
+        *(stages["dsmc_type"].differentiate(config, name, *batch) for name in ("regression", "delaunay")),
+        *(stages["optimisation"].optimise(config, name, *batch) for name in ("matching", "inverse")),
     ]
-    seeds = [seed for job in ensembles for seed in job.settings["seeds"]]
+    seeds = [seed for job in jobs for seed in job.settings.seeds]
     assert len(set(seeds)) == len(seeds)
-
-
-def test_ten_times_the_seeds_keeps_every_job_and_adds_at_most_nine_times_as_many():
-    settings = read_settings(ROOT / "config" / "paper.yaml")
-    few = Plan(load_config(settings))
-    more = {name: {"runs": 10 * section.runs} for name, section in few.config if hasattr(section, "runs")}
-    many = Plan(load_config(merged(settings, more)))
-    assert len(jobs(many)) <= 10 * len(jobs(few))
-    assert all(many.jobs[job.rule][job.label] == job for job in jobs(few) if job not in few.conclusions)
 
 
 def test_every_key_is_documented():
     def keys(model):
         return set(model.model_fields).union(*map(keys, model.__subclasses__()))
 
-    assert set(Config.model_fields) <= keys(Section)
+    assert set(config_type().model_fields) <= keys(Section)
     assert keys(Section) <= set(
         re.findall(r"\w+", " ".join(re.findall("`(.+?)`", (ROOT / "config" / "README.md").read_text())))
     )

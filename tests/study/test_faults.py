@@ -7,12 +7,20 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import time
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import ONLY_ADJOINT, SNAKEMAKE, assert_same_numbers, run
+from driving import ONLY_ADJOINT, SNAKEMAKE, assert_same_numbers, limited, planned, planned_jobs, run
+from helpers import ROOT, in_temperature
+
+import adjoint_dsmc as ad
+from adjoint_dsmc.kernels.jit import cache_directory
+from adjoint_dsmc.support.statistics import derived_seed
 
 pytestmark = pytest.mark.xdist_group("faults")
 
@@ -26,6 +34,7 @@ SETTINGS = ONLY_ADJOINT | {
     "resources": {"tape_disk_mb": 30},  # one batch takes 25 MB
 }
 RESULTS = "results/R&D 2"
+COMMAND = [Path(sys.executable).with_name("adjoint-dsmc"), "run", "--cores", "2"]
 FIRST = "adjoint/N200000-runs0-2.nc"
 
 
@@ -115,8 +124,8 @@ def test_a_full_disk_is_named_and_the_retry_asks_for_more(tmp_path):
     assert f"Error: cannot write {RESULTS}/tapes/adjoint-N200000-runs0-2/" in printed
     assert "the disk is full" in printed
     assert "left: " not in printed
-    assert "mem_mb=623" in printed
-    assert "mem_mb=935" in printed
+    assert "mem_mb=893" in printed
+    assert "mem_mb=1340" in printed
 
 
 @pytest.mark.parametrize(
@@ -133,3 +142,69 @@ def test_a_bad_setting_stops_snakemake_without_a_traceback(tmp_path, setting, me
     assert message in printed
     assert "Traceback" not in printed
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
+    ("target", "message"),
+    [
+        ("runs/adjoint/N500-run0-1.nc", "No rule to produce"),
+        ("runs/adjoint/N1-runs0-1.nc", "particles: input should be greater than or equal to 2"),
+        ("runs/adjoint/N500-runs9-3.nc", "the last run must not come before the first"),
+        ("runs/grid/improved-N500-points3.nc", "points: input should be greater than or equal to 6"),
+        ("runs/fit/moment.nc", "no fit named 'moment'; did you mean 'moments'"),
+        ("tapes/adjiont-N500-runs0-1", "no rule reads the tapes adjiont-N500-runs0-1"),
+    ],
+)
+def test_a_mistyped_target_gets_a_message(tmp_path, target, message):
+    printed = run([*SNAKEMAKE, "--cores", "1", f"results/default/{target}"], tmp_path, succeeds=False)
+    assert message in printed
+    assert "Traceback" not in printed
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_run_that_no_configuration_lists_is_made_by_name_even_without_a_home(tmp_path, monkeypatch):
+    target = "results/mine/runs/adjoint/N70001-runs8-15.nc"
+    (tmp_path / "mine.yaml").write_text("study: mine\nresources: {keep_tapes: true}")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache_directory().parents[1]))
+    monkeypatch.setenv("HOME", str(tmp_path / "mine.yaml" / "home"))  # nobody can make a folder in a file
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    run([*COMMAND, "--configfile", "mine.yaml", target], tmp_path)
+    found, tapes = xr.load_dataset(tmp_path / target), list(tmp_path.glob("results/mine/tapes/*/*.nc"))
+    assert sorted(int(path.stem) for path in tapes) == sorted(found.run_seed.values)
+    last = ad.open_run(tapes[0].with_stem(str(found.run_seed.values[7])))
+    assert (last.particles, last.seed) == (70001, derived_seed(0, "adjoint/70001", 15))
+    np.testing.assert_array_equal(found.gradient[7], in_temperature(last))
+
+
+def test_a_fit_follows_its_files_content_whatever_its_date(tmp_path):
+    data, fits = tmp_path / "data.csv", "fits=[{name: mine, file: data.csv, particles: 1000}]"
+    study = [*COMMAND, "results/default/runs/fit/mine.nc", "--config", fits]
+    data.write_text("time,T_x,T_y,T_z\n1,1,2,3")
+    run(study, tmp_path)
+    assert planned(study, tmp_path) == {}
+    data.write_text("time,T_x,T_y,T_z\n1,1,2,4")
+    os.utime(data, (0, 0))
+    assert planned(study, tmp_path) == {"fit": 1}
+
+
+def test_a_small_login_node_plans_large_jobs_for_a_cluster_but_does_not_run_them(tmp_path):
+    paper = [*limited(SNAKEMAKE, 2), "--configfile", ROOT / "config/paper.yaml"]
+    jobs = planned_jobs([*paper, "--profile", ROOT / "workflow/profiles/slurm"], tmp_path)
+    assert max(asked.get("mem_mb", 0) for _, asked in jobs) > 12_000
+    assert "but this machine has 2 GB" in run([*paper, "--cores", "1"], tmp_path, succeeds=False)
+
+
+def test_failed_readers_leave_no_more_tapes_than_the_bound_and_are_named(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\n"
+        "def starve(event, arguments):\n"
+        "    if event == 'os.mkdir' and str(arguments[0]).endswith('runs/adjoint') and 'run_job' in sys.argv[0]:\n"
+        "        raise MemoryError\n"
+        "sys.addaudithook(starve)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    command(tmp_path)
+    printed = run([*COMMAND, "--progress", "--keep-going", "--configfile", "settings.json"], tmp_path, succeeds=False)
+    assert 20e6 < tape_bytes(tmp_path) < 30e6
+    assert printed.count("Rule adjoint failed") == printed.count("Error: out of memory: this process may use") == 3
+    assert len(printed.splitlines()) < 25

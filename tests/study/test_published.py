@@ -4,9 +4,9 @@ import numpy as np
 from helpers import EXACT_GRADIENTS, ROOT
 
 from adjoint_dsmc.study import paper
-from adjoint_dsmc.study.audit import audit
 from adjoint_dsmc.study.loading import load_config, read_settings
-from adjoint_dsmc.study.summaries.reading import load
+from adjoint_dsmc.study.report.audit import audit
+from adjoint_dsmc.study.summaries import load
 
 FOLDER = ROOT / "results" / "published"
 

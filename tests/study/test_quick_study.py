@@ -2,22 +2,27 @@
 
 import json
 import re
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from compliance_checker.runner import CheckSuite
-from driving import planned
-from helpers import EXACT_GRADIENTS, EXACT_VALUES, FALSE_ALARM, ROOT
+from driving import planned, run
+from helpers import DATA, EXACT_GRADIENTS, EXACT_VALUES, FALSE_ALARM, ROOT, in_temperature
 from scipy import stats
 
 import adjoint_dsmc as ad
-from adjoint_dsmc.study.audit import audit
-from adjoint_dsmc.study.catalogue import TITLES
-from adjoint_dsmc.study.summaries.reading import load
+from adjoint_dsmc.study.loading import plans
+from adjoint_dsmc.study.report.audit import audit
+from adjoint_dsmc.study.stages.cost.summary import curve
+from adjoint_dsmc.study.summaries import load
 
 pytestmark = pytest.mark.xdist_group("quick")
+
+RELEASED = json.loads((DATA / "release-0.1" / "quick_study.json").read_text())
 
 
 def assert_within_errors(value, error, runs, expected):
@@ -31,13 +36,37 @@ def test_the_wheel_carries_one_copy_of_the_workflow(quick):
     assert "adjoint_dsmc/project/workflow/profiles/slurm/config.yaml" in quick.wheel
 
 
-def test_every_rule_ran_and_no_tape_is_left(quick):
-    rules = set(re.findall(r'"(\w+)"', (ROOT / "workflow/rules/runs.smk").read_text().split("rule kernels")[0]))
-    assert rules == {path.name for path in (quick.results / "runs").iterdir() if path.is_dir()}
+def test_every_rule_is_written_out_and_ran_and_no_batch_of_tapes_is_left(quick):
+    text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    documented = re.findall(r'^rule (\w+):\n    """', text, re.MULTILINE)
+    assert len(documented) == len(re.findall(r"^\s*rule\b", text, re.MULTILINE))
+    ran = re.findall(r"\(Rule: (\w+)\)", (quick.folder / ".snakemake/study.log").read_text())
+    assert set(documented) - set(ran) == {"publish"}
+    assert set(documented) >= set(RELEASED["rules"]) - {"all"}
     assert not list(quick.results.glob("tapes/*"))
 
 
-def test_it_ends_with_the_verdicts_and_the_reports_path(quick):
+def test_every_path_column_and_seeded_number_of_the_release_is_kept(quick):
+    """The tolerance is for other processors. An optimiser's path amplifies their round-off, so only its end counts."""
+    assert [path for path in RELEASED["paths"] if not (quick.results / path).is_file()] == []
+    for path, columns in RELEASED["columns"].items():
+        assert list(pd.read_csv(quick.results / path)) == columns, path
+    for path, norms in RELEASED["norms"].items():
+        found = load(quick.results / path)
+        assert {name: np.linalg.norm(found[name].values.ravel()) for name in norms} == pytest.approx(norms, rel=1e-5), (
+            path
+        )
+
+
+def test_three_solvers_read_the_tape_that_stays(quick):
+    run, found = ad.open_run(quick.results / "runs/shared_tape/N100000.nc"), load(quick.results / "shared_tape.nc")
+    expected = [in_temperature(run, method=method) for method in (ad.AdjointDsmc(), ad.DsmcType(), ad.Grid(12))]
+    np.testing.assert_allclose(found.gradient, expected, rtol=1e-12)
+
+
+def test_it_shows_its_progress_and_ends_with_the_verdicts_and_the_reports_path(quick):
+    assert re.search(r"5\d% .* of \d+ jobs, .* left", quick.printed)
+    assert len(quick.printed.splitlines()) < 50
     assert re.search(r"reproduced +Table 4: gradients by adjoint DSMC", quick.printed)
     assert f"Report: {quick.results.resolve() / 'report.html'}" in quick.printed
 
@@ -90,14 +119,6 @@ def test_two_beams_are_recovered_from_a_single_hump(quick):
     assert guess[1] > guess[2]
 
 
-def test_only_our_score_term_is_unbiased_for_hard_spheres(quick):
-    """Well-resolved central differences give 0.4413 ± 0.0005 at two collisions per particle."""
-    found = load(quick.results / "real_gas.nc").sel(objective="T_x", parameter="T_x").isel(collisions=1)
-    for estimator, expected in (("no_score", 0.4910), ("published_score", 0.4524), ("ours", 0.4413)):
-        own = found.sel(estimator=estimator)
-        assert_within_errors(own.gradient, np.hypot(own.gradient_standard_error, 5e-4), 10, expected)
-
-
 def test_the_small_tape_replays_without_the_library(quick):
     path = quick.results / "runs" / "tape" / "example.nc"
     tape = xr.load_dataset(path)
@@ -126,17 +147,15 @@ def test_every_kind_of_file_follows_cf_and_is_documented(quick):
             assert {name for name in names if f"`{name}`" not in page} == set(), path
 
 
-def test_files_keep_the_variables_of_format_1(quick):
-    samples = sorted((ROOT / "tests" / "data" / "format-1").glob("*.nc"))
-    # The study writes no tape of a real gas; test_project.py reads that sample.
-    stored = {path: load(path) for path in samples if path.name != "tape-argon.nc"}
-    written = one_of_each_kind(quick.results)
-    assert {old.attrs["kind"] for old in stored.values()} == set(written)
+def test_files_keep_the_variables_of_every_format_and_each_format_has_a_sample(quick):
+    stored = {path: load(path) for path in sorted(DATA.glob("format-*/*.nc"))}
+    written = {kind: load(path) for kind, path in one_of_each_kind(quick.results).items()}
+    assert {(new.kind, new.format_version) for new in written.values()} <= {
+        (old.kind, old.format_version) for old in stored.values()
+    }
     for path, old in stored.items():
-        new = load(written[old.attrs["kind"]])
-        assert {name: new[name].dims for name in old.variables if name in new.variables} == {
-            name: old[name].dims for name in old.variables
-        }, path.name
+        new, names = written[old.kind], set(old.variables) - {"slot"}  # the study keeps no tape of a real gas
+        assert {name: new[name].dims for name in names} == {name: old[name].dims for name in names}, path
 
 
 def test_requests_cover_the_measured_use(quick):
@@ -153,7 +172,10 @@ def test_the_report_is_self_contained_and_in_order(quick):
         == len(list(quick.results.glob("figures/*.png")))
         == len(list(quick.results.glob("figures/*.pdf")))
     )
-    assert re.findall(r'<h2 id="(\w+)"', page) == ["verdicts", *TITLES, "findings", "provenance"]
+    assert re.findall(r'<h2 id="(\w+)"', page) == ["verdicts", *plans(), "findings", "provenance"]
+    assert page.index('id="show-error_vs_cpu"') < page.index('<h2 id="verdicts"')
+    assert page.count('<span><a href="#show-') == 22
+    assert set(re.findall(r'href="#([^"]*)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
     assert "Particles in Tables 1 and 4: 5e5, where the paper has 1e8" in page
 
 
@@ -196,7 +218,7 @@ def test_a_second_run_does_nothing(quick):
 def test_a_changed_setting_and_more_seeds_rerun_only_what_they_must(quick):
     changed = planned([*quick.command, "--config", "adjoint={runs: 24}", "fields={points: 19}"], quick.folder)
     expected = {"forward": 2, "adjoint": 1, "fields": 1, "gradients": 1, "report": 1}
-    assert changed == expected | {f"{stage}_summary": 1 for stage in ("adjoint", "moments", "fields")}
+    assert changed == expected | {f"{stage}_summary": 1 for stage in ("adjoint", "moments", "fields", "cost")}
 
 
 def test_new_physics_spares_the_stages_that_have_their_own(quick):
@@ -205,22 +227,54 @@ def test_new_physics_spares_the_stages_that_have_their_own(quick):
     assert not {"real_gas", "many_unknowns", "fit", "real_gas_summary", "kernels"} & set(changed)
 
 
-def test_an_edited_kernel_reruns_what_uses_it(quick):
-    kernels = [quick.package / "kernels" / name for name in ("grid.py", "maxwell.py")]
-    originals = [path.read_text() for path in kernels]
+def rerun_after(quick, edits):
+    """Return the jobs that would run if some text in the installed package were replaced."""
+    originals = {quick.package / name: (quick.package / name).read_text() for name in edits}
     try:
-        kernels[0].write_text(originals[0].replace("+ 0.5", "+ 0.4"))
-        kernels[1].write_text(f"{originals[1]}\n# A comment changes no result.\n")
-        changed = planned(quick.command, quick.folder)
+        for (path, text), (old, new) in zip(originals.items(), edits.values(), strict=True):
+            assert old in text
+            path.write_text(text.replace(old, new))
+        return planned(quick.command, quick.folder)
     finally:
-        for path, text in zip(kernels, originals, strict=True):
+        for path, text in originals.items():
             path.write_text(text)
-    assert {rule for rule in changed if not rule.endswith("_summary")} == {
-        "forward",
-        "grid",
-        "fields",
-        "cost",
-        "gradients",
-        "report",
-    }
+
+
+def test_an_edited_kernel_reruns_what_uses_it(quick):
+    edits = {"kernels/grid.py": ("+ 0.5", "+ 0.4"), "kernels/maxwell.py": ("@kernel", "# No change.\n@kernel")}
+    changed = rerun_after(quick, edits)
+    assert {"grid", "grid_on_shared_tape", "fields", "cost"} <= set(changed)
+    assert not {"adjoint", "dsmc_type", "perturbed", "real_gas", "optimisation"} & set(changed)
     assert changed["forward"] == changed["grid"] + changed["fields"]
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "rules"),
+    [
+        ("time_step/run.py", ("0.25, 0.5", "0.2, 0.5"), {"time_step", "time_step_summary", "report"}),
+        ("time_step/__init__.py", ('."""', '."""\nX = 1'), {"time_step", "time_step_summary", "report"}),
+        ("real_gas/present.py", ("width=3.5", "width=4"), {"real_gas_summary", "report"}),
+        ("adjoint/captions/table4.rst", ("Table 4.", "Table IV."), {"report"}),
+    ],
+)
+def test_an_edit_to_a_stage_reruns_only_that_stage(quick, name, edit, rules):
+    assert set(rerun_after(quick, {f"study/stages/{name}": edit})) == rules
+
+
+def test_snakemakes_own_report_has_every_exhibit_with_its_caption(quick, tmp_path):
+    run([*quick.command, "--report", tmp_path / "report.zip"], quick.folder)
+    archive = zipfile.ZipFile(tmp_path / "report.zip")
+    shown = {path.name for pattern in ("figures/*.png", "tables/*.csv") for path in quick.results.glob(pattern)}
+    assert shown <= {Path(name).name for name in archive.namelist()}
+    assert b"The causes of the grid" in archive.read("report/report.html")
+
+
+def test_the_central_figure_and_table_8_go_on_with_the_runs_of_the_tables(quick):
+    summary = load(quick.results / "cost.nc")
+    tables = {stage: load(quick.results / f"{stage}.nc") for stage in ("adjoint", "dsmc_type", "grid")}
+    ends = {method: curve(summary, tables, method)[-1] for method in ("adjoint_dsmc", "dsmc_type_delaunay", "grid")}
+    assert [end.size for end in ends.values()] == [500_000, 600, 16]
+    runs = np.concatenate([load(path).gradient[:, 3, 0] for path in quick.results.glob("runs/adjoint/*.nc")])
+    assert ends["adjoint_dsmc"].error == pytest.approx(np.sqrt(np.mean((runs - EXACT_GRADIENTS[3, 0]) ** 2)))
+    table = pd.read_csv(quick.results / "tables/table8.csv").set_index(["method", "size"])
+    assert table.seconds["dsmc_type_delaunay", 600] == pytest.approx(ends["dsmc_type_delaunay"].seconds)

@@ -1,68 +1,157 @@
-# The checked configuration, the plan of jobs, and the functions by which rules look their jobs up.
+# The checked configuration, and the helpers by which rules ask a stage's plan what a job needs.
 
 import sys
 from pathlib import Path
 
-from adjoint_dsmc.study.loading import load_config
-from adjoint_dsmc.study.plan import Plan
-from adjoint_dsmc.support.checks import InputError
+from adjoint_dsmc.study.fingerprint import fingerprint
+from adjoint_dsmc.study.job import Job, Settings
+from adjoint_dsmc.study.loading import check_jobs, load_config, plans, project_folder, refusing
+from adjoint_dsmc.support.console import show, tolerate_any_locale
 from adjoint_dsmc.support.memory import machine_memory
 
-try:
-    PLAN = Plan(load_config(config))
-    if workflow.is_main_process:
-        PLAN.check_fits()
-        if workflow.local_exec and not workflow.dryrun:
-            PLAN.check_memory(machine_memory())
-except InputError as error:
-    sys.exit(f"Error in the configuration:\n{error}")
+tolerate_any_locale()
+with refusing():
+    CONFIG = load_config(config)
 
-FOLDER = PLAN.folder
-ENVIRONMENT = str(Path(workflow.snakefile).parents[2] / "envs" / "environment.yaml")
+FOLDER = f"results/{CONFIG.study}"
+KERNELS = "<results>/runs/kernels.txt"
+ENVIRONMENT = str(project_folder() / "envs" / "environment.yaml")
+ENABLED = [stage for stage in plans() if CONFIG.is_enabled(stage)]
 
-# Bound the tapes on disk and, on one machine, the memory of all running jobs. --resources overrides both.
-BOUNDS = {"tape_mb": PLAN.config.resources.tape_disk_mb}
-if workflow.local_exec:
-    BOUNDS["mem_mb"] = machine_memory() // 10**6
-for resource, bound in BOUNDS.items():
+
+pathvars:
+    results=FOLDER,
+    logs=f"{FOLDER}/logs",
+
+
+wildcard_constraints:
+    particles=r"[1-9]\d*",
+    points=r"[1-9]\d*",
+    first=r"0|[1-9]\d*",
+    last=r"0|[1-9]\d*",
+
+
+# Tapes share a disk, wherever their jobs run. machine_mb repeats mem_mb, but counts only for jobs on this machine, so
+# that its bound never limits what a cluster is asked for. --resources overrides both bounds.
+resource_scopes:
+    tape_mb="global",
+    machine_mb="local",
+
+
+for resource, bound in {"tape_mb": CONFIG.resources.tape_disk_mb, "machine_mb": machine_memory() // 10**6}.items():
     if resource not in workflow.global_resources:
         workflow.register_resource(resource, bound)
 
 
-resource_scopes:
-    tape_mb="global",
+def ask(plan, wildcards):
+    """Call a function of a stage's plan. It takes the configuration, and the rule's wildcards by name."""
+    counts = ("particles", "points", "first", "last")
+    with refusing():
+        return plan(CONFIG, **{name: int(text) if name in counts else text for name, text in wildcards.items()})
 
 
-def jobs_of(kind):
-    return PLAN.jobs.get(kind, {})
+def brief(config):
+    """Plan a job that needs next to nothing."""
+    return Job(Settings(seed=0))
 
 
-def looked_up(kind, part):
-    """Return a function from a rule's wildcards to a part of its job. A rule with one job has no wildcards."""
-    jobs = jobs_of(kind)
-    return lambda wildcards: part(jobs[wildcards.get("label") or next(iter(jobs))])
+def function(name):
+    """Name a job's function in adjoint_dsmc.study, with a fingerprint of its code: an edit then reruns the job."""
+    name = f"adjoint_dsmc.study.{name}"
+    return {"call": name, "code": fingerprint(name.partition(":")[0])}
 
 
-def inputs_of(kind):
-    return looked_up(kind, lambda job: job.inputs)
+def call(name, plan):
+    return function(name) | {"settings": lambda wildcards: ask(plan, wildcards).settings.model_dump(exclude_none=True)}
 
 
-def recipe_of(kind):
-    return looked_up(kind, lambda job: job.recipe())
+def summarise(stage, own_physics=False):
+    settings = {"seed": CONFIG.seed, "stage": CONFIG.model_dump(include={stage}, exclude_none=True)[stage]}
+    return function(f"stages.{stage}.present:present") | {
+        "settings": settings if own_physics else settings | CONFIG.physics
+    }
 
 
-def threads_of(kind):
-    return looked_up(kind, lambda job: job.threads)
+def threads_of(plan):
+    return lambda wildcards: ask(plan, wildcards).threads(CONFIG)
 
 
-def requests_of(kind):
-    def request(resource):
-        return lambda wildcards, attempt: looked_up(kind, lambda job: job.request(resource, attempt))(wildcards)
+def requests(plan):
+    def request(name):
+        return lambda wildcards, attempt: ask(plan, wildcards).requests(CONFIG, attempt)[name]
 
-    return {resource: request(resource) for resource in ("mem_mb", "runtime", "disk_mb", "tape_mb")}
+    return {name: request(name) for name in brief(CONFIG).requests(CONFIG)}
+
+
+def tapes(folder):
+    """Without stored tapes, a solver makes its runs itself."""
+    return folder if CONFIG.resources.store_tapes else []
+
+
+def once_read(folder):
+    return folder if CONFIG.resources.keep_tapes else temp(folder)
+
+
+def batches(rule, runs, batch, **wildcards):
+    """Return the files with so many runs. Batches are whole, so more runs never change one that exists."""
+    (pattern,) = rule.output
+    return [str(pattern).format(first=first, last=first + batch - 1, **wildcards) for first in range(0, runs, batch)]
+
+
+def ensemble(rule, size, **wildcards):
+    """Return the batches that a section of the configuration asks for."""
+    return batches(rule, size.runs, size.batch, **{"particles": size.particles} | wildcards)
+
+
+def if_enabled(stage, files):
+    return files if stage in ENABLED else []
+
+
+def summaries(*stages):
+    return [f"<results>/{stage}.nc" for stage in stages if stage in ENABLED]
+
+
+def caption_file(stage, name):
+    return Path(plans()[stage].__file__).parent / "captions" / f"{name}.rst"
+
+
+def exhibit(stage, name, shown, twin):
+    """Return an exhibit's two files. The first goes into the reports, with its caption."""
+    return [report(shown, str(caption_file(stage, name)), plans()[stage].TITLE, labels={"name": name}), twin]
+
+
+def table(stage, name):
+    return exhibit(stage, name, f"<results>/tables/{name}.csv", f"<results>/tables/{name}.md")
+
+
+def figure(stage, name):
+    return exhibit(stage, name, f"<results>/figures/{name}.png", f"<results>/figures/{name}.pdf")
+
+
+def files_of(stage):
+    return [str(path) for path in getattr(rules, f"{stage}_summary").output]
+
+
+def captions_of(stage):
+    shown = [path.relative_to(FOLDER) for path in map(Path, files_of(stage)) if path.suffix in (".csv", ".png")]
+    return {str(path): " ".join(caption_file(stage, path.stem).read_text("utf-8").split()) for path in shown}
+
+
+def results_of_stages(wildcards):
+    """This is an input function so that a dry run checks the jobs too, and a cluster's nodes do not."""
+    with refusing():
+        check_jobs(CONFIG)
+    return [path for stage in ENABLED for path in files_of(stage)]
+
+
+def check_this_machine():
+    """Snakemake knows where the jobs will run only once it starts them, not while it reads the rules."""
+    with refusing():
+        if workflow.local_exec:
+            check_jobs(CONFIG, machine_memory())
 
 
 def print_verdicts():
-    if workflow.is_main_process and Path(PLAN.report).exists():
-        print(Path(FOLDER, "verdicts.txt").read_text(encoding="utf-8"))
-        print(f"Report: {Path(PLAN.report).resolve()}")
+    if (page := Path(FOLDER, "report.html")).exists():
+        show(Path(FOLDER, "verdicts.txt").read_text("utf-8"))
+        show(f"Report: {page.resolve()}")

@@ -61,7 +61,7 @@ def _save(result: Fit, path: str, cpu_seconds: float) -> None:
 
 
 def _plot(result: Fit, path: str) -> None:
-    from ..study.exhibits.fits import draw_fits
-    from ..study.exhibits.style import save_figure
+    from ..study.stages.fits.present import draw_fits
+    from ..study.style import save_figure
 
     save_figure(draw_fits({"": {name: variable.values for name, variable in as_variables(result).items()}}), path)

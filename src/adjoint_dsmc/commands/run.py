@@ -4,18 +4,22 @@ import hashlib
 import json
 import os
 import sys
+import tempfile
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
+
+import platformdirs
 
 from ..study.loading import merged, project_folder, read_settings
 from ..support.files import write_text
+from .progress import run_with_progress
 
 
-def execute(options: dict[str, Any]) -> NoReturn:
-    project, others = project_folder(), options["others"]
-    preset = [] if options["preset"] == "default" else [project / "config" / f"{options['preset']}.yaml"]
+def execute(options: dict[str, Any]) -> int:
+    project, (files, targets) = project_folder(), _files_and_targets(options["configfile"])
+    preset = [] if options["preset"] == "default" else [f"{project}/config/{options['preset']}.yaml"]
     settings: dict[str, Any] = {}
-    for path in (*preset, *options["configfile"]):
+    for path in (*preset, *files):
         settings = merged(settings, read_settings(path))
     # Snakemake reads only UTF-8, and a cluster's jobs read the file again, so it gets a copy that will not change.
     text = json.dumps(settings, default=str)
@@ -25,6 +29,32 @@ def execute(options: dict[str, Any]) -> NoReturn:
     if profile := options.get("profile"):
         shipped = project / "workflow" / "profiles" / profile
         command += ["--profile", str(shipped) if shipped.is_dir() and not Path(profile).exists() else profile]
-    elif not any(argument.startswith(("-c", "-j", "--cores", "--jobs")) for argument in others):
+    elif not any(argument.startswith(("-c", "-j", "--cores", "--jobs")) for argument in options["others"]):
         command += ["--cores", "all"]
-    os.execv(sys.executable, [*command, "--rerun-incomplete", *others])
+    command += ["--rerun-incomplete", *targets, *options["others"]]
+    _find_a_writable_cache()
+    if options["progress"]:
+        return run_with_progress(command)
+    os.execv(sys.executable, command)
+
+
+def _files_and_targets(words: list[str]) -> tuple[list[str], list[str]]:
+    """`--configfile` takes several files, and so takes a target that follows them too. Tell the two apart."""
+
+    def is_target(word: str) -> bool:
+        if word.startswith("results/") and Path(word).name != "config.yaml":
+            return not (Path(word).is_file() and Path(word).suffix in (".yaml", ".yml", ".json"))
+        return word.isidentifier() and not Path(word).is_file()
+
+    targets = [word for word in words[1:] if is_target(word)]
+    return [word for word in words if word not in targets], targets
+
+
+def _find_a_writable_cache() -> None:
+    """Snakemake needs the user's cache folder. Where that cannot be written, give it one in the working folder."""
+    try:
+        folder = platformdirs.user_cache_path("snakemake", ensure_exists=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = str(Path(".snakemake", "cache").resolve())
+        os.environ.setdefault("MPLCONFIGDIR", str(Path(".snakemake", "cache", "matplotlib").resolve()))

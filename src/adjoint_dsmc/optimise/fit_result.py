@@ -114,17 +114,19 @@ def _seen_inverse(jacobians: Array, size: Array, alike: Array) -> tuple[Array, A
     noise of one very certain row must not hide what the others show.
     """
     jacobians = jacobians * size
-    seen = max(_seen_directions(jacobians), _seen_directions(jacobians * alike[:, None]), key=len)
-    inverse = size[:, None] * seen.T @ np.linalg.pinv(jacobians.mean(axis=0) @ seen.T)
-    return inverse, 1 - np.sum(seen**2, axis=0) > 0.05**2
+    left, singular, right = _seen_part(jacobians)
+    if len(directions := _seen_part(jacobians * alike[:, None])[2]) > len(right):
+        left, singular, turn = np.linalg.svd(jacobians.mean(axis=0) @ directions.T, full_matrices=False)
+        right = turn @ directions
+    return size[:, None] * (right.T / singular) @ left.T, 1 - np.sum(right**2, axis=0) > 0.05**2
 
 
-def _seen_directions(jacobians: Array) -> Array:
-    mean = jacobians.mean(axis=0)
-    _, singular, right = np.linalg.svd(mean, full_matrices=len(mean) < mean.shape[1])
-    singular = np.pad(singular, (0, len(right) - len(singular)))
+def _seen_part(jacobians: Array) -> tuple[Array, Array, Array]:
+    """Return the part of the mean's singular value decomposition that stands out from the noise."""
+    left, singular, right = np.linalg.svd(jacobians.mean(axis=0), full_matrices=False)
     noise = np.sqrt(np.sum(np.var(jacobians @ right.T, axis=0, ddof=1), axis=0) / len(jacobians))
-    return right[singular > SIGNAL_TO_NOISE * noise + 1e-9 * singular.max()]
+    seen = singular > SIGNAL_TO_NOISE * noise + 1e-9 * singular.max()
+    return left[:, seen], singular[seen], right[seen]
 
 
 def _poor_fit(residual: Array, repeats: Array, spare: int) -> bool:

@@ -1,1 +1,1 @@
-"""The study: its configuration, plan, jobs, tables, figures and report."""
+"""What the rules in workflow/ call: the stages, the parts that they share, and the report."""

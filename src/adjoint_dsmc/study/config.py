@@ -1,4 +1,4 @@
-"""The study's settings as one typed model. Defaults live in config/config.yaml alone."""
+"""The settings that all stages share, and the types from which each builds its own. The defaults are in config/."""
 
 import math
 import re
@@ -71,6 +71,7 @@ class Resources(Section):
     job_memory_mb: Count
     tape_disk_mb: Count
     store_tapes: bool
+    keep_tapes: bool
 
 
 class Stage(Section):
@@ -87,84 +88,9 @@ class Sampled(Ensemble, Stage):
     pass
 
 
-class FiniteDifference(Sampled):
-    common_particles: Particles
-    relative_step: Annotated[float, Field(gt=0, lt=1), Number]
+class Study(Section):
+    """Each stage's `Config` adds its own section to this, and the whole configuration derives from them all."""
 
-
-class Delaunay(Ensemble):
-    particles: Crowd
-
-
-class DsmcType(Sampled):
-    delaunay: Delaunay
-
-
-class Grid(Stage):
-    particles: Particles
-    published_points: Points
-    improved_points: Points
-    improved_particles: Particles
-    ablation_points: Points
-
-
-class Fields(Stage):
-    particles: Annotated[int, Field(ge=10**4, lt=2**31), Number]
-    points: Points
-
-
-class Cost(Stage):
-    particles: Annotated[list[Crowd], Sorted, Field(min_length=2)]
-    runs: Several
-    batch: Count
-    timed_particles: Annotated[list[Crowd], Sorted]
-    delaunay_particles: Annotated[list[Crowd], Sorted, Field(min_length=2)]
-    delaunay_runs: Several
-    grid_points: Annotated[list[Points], Sorted, Field(min_length=2)]
-
-
-class Optimisation(Sampled):
-    iterations: Count
-    inverse_guess: Triple
-    inverse_observed: Triple
-
-
-class ManyUnknowns(Stage):
-    particles: Crowd
-    data_particles: Crowd
-    centres: Count
-    iterations: Count
-    regularisation: Annotated[float, Field(ge=0), Number]
-
-
-class RealGas(Sampled):
-    particles: Crowd
-    collisions: Annotated[list[Annotated[float, Field(ge=0.1, le=1000), Number]], Sorted, Field(min_length=1)]
-
-
-class Fit(Section):
-    """The options of `adjoint-dsmc fit`. Where one is missing, the command's default holds."""
-
-    name: Name
-    file: str
-    particles: Particles | None = None
-    dt: Positive | None = None
-    runs: Several | None = None
-    iterations: Count | None = None
-    temperature: Triple | None = None
-    free: list[str] | None = None
-    bounds: dict[str, tuple[Annotated[float, Number], Annotated[float, Number]]] | None = None
-    collision_rate: Positive | None = None
-    gas: str | None = None
-    number_density: Positive | None = None
-    mass: Positive | None = None
-    diameter: Positive | None = None
-    omega: Positive | None = None
-    alpha: Positive | None = None
-    reference_temperature: Positive | None = None
-
-
-class Config(Section):
     study: Name
     seed: Annotated[int, Field(ge=0, lt=2**63), Number]
     temperature: Triple
@@ -172,22 +98,14 @@ class Config(Section):
     dt: Positive
     t_final: Positive
     resources: Resources
-    moments: Sampled
-    finite_difference: FiniteDifference
-    adjoint: Sampled
-    dsmc_type: DsmcType
-    grid: Grid
-    fields: Fields
-    cost: Cost
-    time_step: Sampled
-    optimisation: Optimisation
-    many_unknowns: ManyUnknowns
-    real_gas: RealGas
-    fits: list[Fit]
 
     @property
     def physics(self) -> dict[str, Any]:
         return self.model_dump(include={"temperature", "collision_rate", "dt", "t_final"})
+
+    def is_enabled(self, stage: str) -> bool:
+        section = getattr(self, stage)
+        return section.enabled if isinstance(section, Stage) else bool(section)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -200,7 +118,6 @@ class Config(Section):
                 f"is {largest}, and {fitting_step([self.t_final], float(largest)):.12g} also divides t_final"
             )
         step_count("t_final", self.t_final, self.dt)
-        names = [fit.name for fit in self.fits]
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f"fits: two fits are named '{twice[0]}'")
+        if self.resources.keep_tapes and not self.resources.store_tapes:
+            raise ValueError("resources.keep_tapes: no tape is written while resources.store_tapes is false")
         return self

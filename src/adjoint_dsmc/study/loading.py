@@ -1,7 +1,13 @@
-"""Where the packaged workflow lies, and how configuration files become a checked Config."""
+"""Where the packaged workflow lies, and how configuration files become checked settings."""
 
-from collections.abc import Mapping
+import contextlib
+import functools
+import importlib
+import math
+import sys
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import yaml
@@ -9,7 +15,7 @@ from pydantic import ValidationError
 
 from ..support.checks import InputError
 from ..support.files import PathLike, read_text
-from .config import Config
+from .config import Study
 
 MOST_BYTES = 2**20
 
@@ -51,12 +57,36 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return result
 
 
-def load_config(changes: Mapping[str, Any]) -> Config:
+def defaults() -> dict[str, Any]:
+    return read_settings(project_folder() / "config" / "config.yaml")
+
+
+@functools.cache
+def plans() -> dict[str, ModuleType]:
+    """Return each stage's plan. They are in the order of their sections in the defaults."""
+    folders = [path.parent.name for path in Path(__file__).parent.glob("stages/*/plan.py")]
+    stages = dict.fromkeys([*(key for key in defaults() if key in folders), *sorted(folders)])
+    return {stage: importlib.import_module(f".stages.{stage}.plan", __package__) for stage in stages}
+
+
+@functools.cache
+def config_type() -> type[Study]:
+    return type("Config", tuple(plan.Config for plan in reversed(plans().values())), {"__module__": __name__})
+
+
+def load_config(changes: Mapping[str, Any]) -> Study:
     """Return the defaults with some changes, or refuse with each bad key."""
     try:
-        return Config.model_validate(merged(read_settings(project_folder() / "config" / "config.yaml"), changes))
+        return config_type().model_validate(merged(defaults(), changes))
     except ValidationError as failure:
         raise InputError("\n".join(dict.fromkeys(map(_explained, failure.errors())))) from None
+
+
+def check_jobs(config: Study, memory: float = math.inf) -> None:
+    """Refuse a configuration whose jobs cannot run, or need more than this much memory."""
+    for stage in filter(config.is_enabled, plans()):
+        for job in plans()[stage].largest_jobs(config):
+            job.check(config, stage, memory)
 
 
 def _explained(error: Any) -> str:
@@ -66,3 +96,14 @@ def _explained(error: Any) -> str:
     else:
         cause = "is missing" if error["type"] == "missing" else f"{error['msg'].lower()}, not {error['input']!r}"
     return f"{key}: {cause}" if key else cause
+
+
+@contextlib.contextmanager
+def refusing() -> Iterator[None]:
+    """Stop Snakemake with a message alone. For an exception it would show a traceback."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"Error in the configuration or the target:\n{error}")
+    except ValidationError as failure:
+        sys.exit("\n".join(["Error in the target:", *map(_explained, failure.errors())]))

@@ -6,6 +6,15 @@ from ..support.netcdf import Variable
 OBJECTIVES = list(MOMENTS)
 PARAMETERS = list(TEMPERATURES)
 OBSERVABLES = ["p_x", "p_y", "p_z", *OBJECTIVES]
+METHOD_NAMES = {
+    "adjoint_dsmc": "adjoint DSMC",
+    "finite_difference": "differences",
+    "finite_difference_common": "differences, common numbers",
+    "dsmc_type": "DSMC-type, regression",
+    "dsmc_type_delaunay": "DSMC-type, Delaunay",
+    "grid": "grid, as published",
+    "grid_improved": "grid, improved",
+}
 
 
 def labels(dimension: str, names: list[str], long_name: str) -> dict[str, Variable]:

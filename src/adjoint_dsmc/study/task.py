@@ -4,22 +4,33 @@ import contextlib
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+from pydantic import TypeAdapter
 
 from ..support import netcdf
 from ..support.netcdf import Variable
 
+SettingsType = TypeVar("SettingsType")
+
 
 @dataclass
-class Task:
+class Task(Generic[SettingsType]):
     kind: str
-    settings: dict[str, Any]
-    inputs: list[str]
-    output: str
+    settings: SettingsType
+    inputs: dict[str, list[str]]
+    """By their names in the rule."""
+    outputs: list[str]
     threads: int = 1
     memory: int | None = None
+    tape_room: tuple[int, int] = (0, 0)
+    """The megabytes of its tapes, and the bound on all."""
     cpu_seconds: float = 0.0
     """The time spent computing: without start-up, compilation and file traffic."""
+
+    @property
+    def output(self) -> str:
+        return self.outputs[0]
 
     @contextlib.contextmanager
     def working(self) -> Iterator[None]:
@@ -27,9 +38,15 @@ class Task:
         yield
         self.cpu_seconds += time.process_time() - began
 
-    def write(self, title: str, variables: Mapping[str, Variable], upstream_seconds: float = 0.0) -> None:
-        settings = {key: value for key, value in self.settings.items() if key not in ("seed", "inputs")}
-        seed, seconds = self.settings["seed"], self.cpu_seconds + upstream_seconds
+    def write(self, title: str, variables: Mapping[str, Variable], **more_settings: Any) -> None:
+        settings = TypeAdapter(type(self.settings)).dump_python(self.settings, exclude_none=True) | more_settings
+        seed = settings.pop("seed")
         netcdf.write(
-            self.output, variables, kind=self.kind, title=title, settings=settings, seed=seed, cpu_seconds=seconds
+            self.output,
+            variables,
+            kind=self.kind,
+            title=title,
+            settings=settings,
+            seed=seed,
+            cpu_seconds=self.cpu_seconds,
         )

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ from .checks import Array, InputError
 from .files import PathLike, replacing
 from .threads import blocks
 
-FORMAT_VERSIONS = {"tape": 2, "fit": 2, "fits_summary": 2}
+FORMAT_VERSIONS = dict.fromkeys(("tape", "fit", "fits_summary", "dsmc_type", "dsmc_type_summary", "grid_summary"), 2)
 """The version that is written, by kind; 1 for all others. docs/artifacts.md says what each version added."""
 SLAB_BYTES = 2**23
 """Large variables move in pieces of this size, so that Ctrl-C is seen."""
@@ -83,7 +83,7 @@ def code_version() -> str:
     return f"{importlib.metadata.version('adjoint-dsmc')}+{digest.hexdigest()[:12]}"
 
 
-def _open(path: PathLike, mode: str) -> Any:
+def _open(path: PathLike, mode: Literal["r", "w"]) -> Any:
     with warnings.catch_warnings():  # its wheel is built against an older NumPy, harmlessly
         warnings.filterwarnings("ignore", "numpy.ndarray size changed")
         import netCDF4

@@ -1,1 +1,0 @@
-"""The jobs that compute. Each stores its runs one by one, and leaves averages to the summaries."""

@@ -1,0 +1,15 @@
+"""Compiles every kernel once, before the jobs that would otherwise each do it."""
+
+import importlib
+
+from ..kernels.jit import load_kernels
+from ..support.files import write_text
+from ..support.netcdf import code_version
+from .job import Settings
+from .task import Task
+
+
+def compile_all(task: Task[Settings]) -> None:
+    importlib.import_module("adjoint_dsmc._public")
+    load_kernels()
+    write_text(task.output, f"first compiled for adjoint-dsmc {code_version()}\n")

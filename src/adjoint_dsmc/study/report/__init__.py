@@ -1,0 +1,1 @@
+"""What is made from all the stages together."""

@@ -1,0 +1,1 @@
+"""Adjoint DSMC on stored tapes: Table 4."""

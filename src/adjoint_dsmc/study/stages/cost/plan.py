@@ -1,0 +1,70 @@
+"""This stage's settings, and what its jobs need."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ....support.checks import InputError
+from ....support.sizes import DELAUNAY_BYTES, GRID_BYTES
+from ...config import Count, Crowd, Points, Several, Sorted, Stage, Study
+from ...job import Job, Runs, seeded
+
+TITLE = "Error and cost"
+PARTICLE_METHODS = ("finite_difference", "finite_difference_common", "adjoint_dsmc", "dsmc_type", "sixth_moment")
+TIMED_METHODS = ("adjoint_dsmc", "dsmc_type")
+MESH = "dsmc_type_delaunay"
+GRID_METHODS = ("grid", "grid_improved")
+DELAUNAY_BATCH = 4
+_FORWARD_RUNS = {"dsmc_type": 6}
+"""A run with its gradient takes as long as about this many forward runs; for the other methods, two."""
+
+
+class Cost(Stage):
+    particles: Annotated[list[Crowd], Sorted, Field(min_length=2)]
+    runs: Several
+    batch: Count
+    timed_particles: Annotated[list[Crowd], Sorted]
+    delaunay_particles: Annotated[list[Crowd], Sorted, Field(min_length=2)]
+    delaunay_runs: Several
+    grid_points: Annotated[list[Points], Sorted, Field(min_length=2)]
+
+
+class Config(Study):
+    cost: Cost
+
+
+class Sweep(Runs):
+    method: str
+    sizes: list[int] | None = None
+    """The particle counts of a particle method."""
+    points: list[int] | None = None
+    """The grids of a grid method."""
+
+
+def measure(config: Config, method: str, purpose: str, first: int, last: int) -> Job:
+    """A job has one method, so that its peak memory is that method's. "timed" has too few runs for an error."""
+    size = config.cost
+    if method in GRID_METHODS:
+        fields = seeded(config, f"cost/{purpose}", size.particles[-1], first, last)
+        runs = Sweep(**fields, method=method, points=size.grid_points)
+        extra, seconds = GRID_BYTES * size.grid_points[-1] ** 3, sum(map(runs.grid_seconds, size.grid_points))
+    else:
+        sizes = (
+            size.timed_particles
+            if purpose == "timed"
+            else size.delaunay_particles
+            if method == MESH
+            else size.particles
+        )
+        if not sizes:
+            raise InputError("cost.timed_particles: there are none")
+        runs = Sweep(**seeded(config, f"cost/{purpose}", sizes[-1], first, last), method=method, sizes=sizes)
+        extra, seconds = 0, _FORWARD_RUNS.get(method, 2) * runs.forward_seconds * sum(sizes) / sizes[-1]
+        if method == MESH:
+            extra, seconds = DELAUNAY_BYTES * sizes[-1], runs.delaunay_seconds(sum(sizes))
+    return Job(runs, runs.run_bytes + 40 * runs.particles + extra, seconds, one_thread=True)
+
+
+def largest_jobs(config: Config) -> list[Job]:
+    timed = [measure(config, method, "timed", 0, 0) for method in TIMED_METHODS if config.cost.timed_particles]
+    return timed + [measure(config, method, "sweep", 0, 0) for method in (*PARTICLE_METHODS, MESH, *GRID_METHODS)]

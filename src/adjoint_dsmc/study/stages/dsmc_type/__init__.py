@@ -1,0 +1,1 @@
+"""The DSMC-type scheme on stored tapes: Table 5."""

@@ -1,0 +1,1 @@
+"""The recovery of two beams, with over a thousand unknowns."""

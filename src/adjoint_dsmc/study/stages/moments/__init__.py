@@ -1,0 +1,1 @@
+"""Forward runs alone: Table 1, and the relaxation to equilibrium."""

@@ -1,0 +1,57 @@
+"""The paper's two optimisations, by its steepest descent and by L-BFGS-B on the same random numbers."""
+
+import numpy as np
+
+from ....optimise.minimisers import Iterate, quasi_newton, steepest_descent
+from ....optimise.problem import Problem
+from ....physics.gaussian import Gaussian
+from ....physics.objective import LeastSquares
+from ....physics.observables import Moment, Polynomial
+from ....support.checks import Array
+from ....support.netcdf import Variable
+from ...names import PARAMETER_AXIS, labels
+from ...runs import each_seed, gas_of, seed_variable
+from ...task import Task
+from .plan import Example
+
+OPTIMISERS = ["steepest_descent", "l_bfgs_b"]
+MOST_ITERATES = 201
+
+
+def example_of(settings: Example) -> tuple[LeastSquares, Array]:
+    """Return the objective, and which temperatures are free."""
+    axes = np.eye(3, dtype=int)
+    if settings.observed:
+        return LeastSquares([(Moment(*4 * axis), None) for axis in axes], settings.observed), np.full(3, True)
+    mismatches = [Polynomial({tuple(2 * axis): 1, tuple(4 * axis): -0.5}) for axis in axes]
+    return LeastSquares([(mismatch, None) for mismatch in mismatches], np.zeros(3)), np.array([False, True, False])
+
+
+def optimise(task: Task[Example]) -> None:
+    settings = task.settings
+    (objective, free), length = example_of(settings), max(settings.iterations + 1, MOST_ITERATES)
+
+    def histories(seed: int) -> list[Array]:
+        sizes = settings.model_dump(include={"particles", "dt", "t_final"})
+        start, gas, fixed = Gaussian(settings.temperature), gas_of(settings), {"temperature": ~free}
+        problem = Problem(start, objective, **sizes, seed=seed, gas=gas, threads=task.threads, fixed=fixed)
+
+        def table(history: list[Iterate]) -> Array:
+            rows = np.full((length, 6), np.nan)
+            for row, (x, value, gradient, solves) in zip(rows, history, strict=False):
+                row[:] = *problem.parameters(x)["temperature"], value, np.linalg.norm(gradient), solves
+            return rows
+
+        descent = steepest_descent(problem, problem.x0, settings.iterations)
+        return [table(descent), table(quasi_newton(problem, problem.x0, problem.bounds))]
+
+    found, axes = np.array(each_seed(task, histories)), "run optimiser iteration"
+    variables = labels("optimiser", OPTIMISERS, "optimiser") | {
+        "temperature": Variable(
+            f"{axes} parameter", found[..., :3], "initial temperature; NaN after the last iteration"
+        ),
+        "value": Variable(axes, found[..., 3], "objective"),
+        "gradient_norm": Variable(axes, found[..., 4], "length of the objective's gradient"),
+        "solves": Variable(axes, found[..., 5], "forward solves so far"),
+    }
+    task.write("Histories of an optimisation", seed_variable(task) | PARAMETER_AXIS | variables)

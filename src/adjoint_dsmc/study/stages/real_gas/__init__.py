@@ -1,0 +1,1 @@
+"""Each estimator for hard spheres, against central differences."""

@@ -1,0 +1,1 @@
+"""One tape that stays on disk, and all three solvers on that very run."""

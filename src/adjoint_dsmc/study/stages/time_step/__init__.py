@@ -1,0 +1,1 @@
+"""The bias that the time step leaves in a gradient."""

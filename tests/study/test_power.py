@@ -1,0 +1,75 @@
+"""The power calculation behind the sizes in config.yaml: how often each rule finds a true claim reproduced.
+
+Each trial draws the results that a study of these sizes would have, and hands them to the study's own rules.
+"""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from helpers import ROOT
+
+from adjoint_dsmc.study import paper
+from adjoint_dsmc.study.loading import load_config, read_settings
+from adjoint_dsmc.study.stages.cost.summary import _rms, _slope
+from adjoint_dsmc.study.verdicts import DIFFERS, REPRODUCED, in_range, same_spread
+
+TRIALS = 2000
+
+
+def exponent(true, share, margin):
+    """The claimed exponent is `share` of the measured one."""
+
+    def trial(config, generator):
+        sizes = np.array(config.cost.particles)
+        slope, error = _slope(sizes, _rms(generator.normal(0, sizes**true, (config.cost.runs, len(sizes)))))
+        return in_range("", "", "", share * slope, share * error, share * true - margin, share * true + margin)
+
+    return trial
+
+
+def spread(runs_of):
+    """The entries are correlated, so they count as three. The paper's own deviations are as noisy as 100 runs give."""
+
+    def trial(config, generator):
+        ours, theirs = (np.sqrt(generator.chisquare(runs - 1, 3) / (runs - 1)) for runs in (runs_of(config), 100))
+        return same_spread("", "", ours, runs_of(config), theirs, paper.TABLE_4.runs)
+
+    return trial
+
+
+def identity(config, generator):
+    """The noisiest of the 36 bins has 19/√N of the largest slope. Here all have, and the grid adds its 1%."""
+    noise = 19 / np.sqrt(config.fields.particles)
+    return in_range("", "", "", np.abs(generator.normal(0.01, noise, 36)).max(), noise, high=0.05)
+
+
+CLAIMS = {
+    "N^(−1/2)": exponent(-1 / 2, 1, 0.1),
+    "the error model's N^(−1/3)": exponent(-1 / 2, 2 / 3, 0.08),
+    "the sixth moment's N^(−1/3)": exponent(-1 / 3, 1, 0.08),
+    "Table 1's spread": spread(lambda config: max(config.moments.runs, config.adjoint.runs)),
+    "Table 4's error bars": spread(lambda config: config.adjoint.runs),
+    "the slope of γ": identity,
+}
+
+
+def shares(claim, preset):
+    config, generator = load_config(read_settings(ROOT / "config" / f"{preset}.yaml")), np.random.default_rng(0)
+    outcomes = Counter(CLAIMS[claim](config, generator).outcome for _ in range(TRIALS))
+    return outcomes[REPRODUCED] / TRIALS, outcomes[DIFFERS] / TRIALS
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_both_studies_resolve_a_true_claim_nine_times_in_ten(claim):
+    assert min(shares(claim, preset)[0] for preset in ("config", "published")) > 0.9
+
+
+def test_the_calculation_finds_the_quick_study_too_small():
+    assert shares("N^(−1/2)", "quick")[0] < 0.1
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+@pytest.mark.parametrize("preset", ["config", "published"])
+def test_neither_study_refutes_a_true_claim(claim, preset):
+    assert shares(claim, preset)[1] < 0.002
