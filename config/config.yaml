@@ -14,34 +14,34 @@ resources:
   store_tapes: true
   keep_tapes: false
 
-moments: {enabled: true, particles: 1e6, runs: 400, batch: 100}
+moments: {enabled: true, particles: 1e6, runs: 200, batch: 100}
 finite_difference: {enabled: true, particles: 2e6, common_particles: 2e6, runs: 16, batch: 16, relative_step: 0.2}
-adjoint: {enabled: true, particles: 1e7, runs: 48, batch: 4}
+adjoint: {enabled: true, particles: 5e6, runs: 48, batch: 4}
 
 dsmc_type:
   enabled: true
   particles: 1e6
   runs: 20
   batch: 10
-  delaunay: {particles: 1e4, runs: 6, batch: 3}
+  delaunay: {particles: 1e4, runs: 4, batch: 2}
 
 grid:
   enabled: true
   particles: 1e7
   published_points: 24
   improved_particles: 4e6
-  improved_points: 30
-  ablation_points: 20
+  improved_points: 22
+  ablation_points: 16
 
-shared_tape: {enabled: true, particles: 1e6, points: 20}
+shared_tape: {enabled: true, particles: 1e6, points: 16}
 fields: {enabled: true, particles: 1.6e7, points: 24}
 
 cost:
   enabled: true
   particles: [2e4, 1e5, 4e5, 1e6]
-  runs: 256
+  runs: 192
   batch: 64
-  timed_particles: [1e7]
+  timed_particles: [5e6]
   delaunay_particles: [300, 1000, 3000]
   delaunay_runs: 12
   grid_points: [12, 16, 20, 24]
@@ -58,7 +58,7 @@ optimisation:
   inverse_observed: [2, 1, 3]
 
 many_unknowns: {enabled: true, particles: 1e5, data_particles: 2e6, centres: 400, iterations: 50, regularisation: 1e-4}
-real_gas: {enabled: true, particles: 4e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
+real_gas: {enabled: true, particles: 2e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 1e6}

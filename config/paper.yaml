@@ -7,7 +7,7 @@ moments: {runs: 100}
 finite_difference: {particles: 1e8, common_particles: 1e8, runs: 100, batch: 20}
 adjoint: {particles: 1e8, runs: 100, batch: 2}
 dsmc_type: {particles: 1e6, runs: 10, batch: 10, delaunay: {particles: 1e6, runs: 10, batch: 1}}
-grid: {particles: 1e8, published_points: 40, improved_particles: 1e8, improved_points: 40}
+grid: {particles: 1e8, published_points: 40, improved_particles: 1e8, improved_points: 40, ablation_points: 20}
 fields: {particles: 1e8, points: 40}
 
 cost:
