@@ -15,7 +15,7 @@ resources:
   keep_tapes: false
 
 moments: {enabled: true, particles: 1e6, runs: 200, batch: 100}
-finite_difference: {enabled: true, particles: 2e6, common_particles: 2e6, runs: 16, batch: 16, relative_step: 0.2}
+finite_difference: {enabled: true, particles: 2e6, common_particles: 2e6, runs: 16, batch: 16, relative_step: 0.2, replicas: false}
 adjoint: {enabled: true, particles: 5e6, runs: 48, batch: 4}
 
 dsmc_type:
@@ -44,6 +44,7 @@ cost:
   timed_particles: [5e6]
   delaunay_particles: [300, 1000, 3000]
   delaunay_runs: 12
+  rate_runs: 24
   grid_points: [12, 16, 20, 24]
 
 time_step: {enabled: true, particles: 1e6, runs: 16, batch: 16}

@@ -16,6 +16,7 @@ cost:
   timed_particles: []
   delaunay_particles: [100, 300]
   delaunay_runs: 4
+  rate_runs: 8
   grid_points: [10, 12, 15]
 
 time_step: {particles: 1e5, runs: 8, batch: 8}

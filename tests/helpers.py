@@ -18,6 +18,12 @@ WAVE = ad.Observable(
     value=lambda v: np.cos(v[:, 0] + 0.5 * v[:, 1] - 0.3),
     gradient=lambda v: -np.sin(v[:, :1] + 0.5 * v[:, 1:2] - 0.3) * [1, 0.5, 0],
 )
+HOT = ad.Gaussian((2.2, 0.1, 0.2))
+BEAMS = ad.CustomLaw(
+    {"beam": [1.5, 0.5, -0.4]},
+    velocities=lambda p, z: 0.6 * z + (np.arange(len(z)) % 3 == 0)[:, None] * p["beam"],
+    pull_back=lambda p, z, g: {"beam": g[::3].sum(axis=0)},
+)
 FALSE_ALARM = 1e-5
 """The chance that one statistical comparison fails although the code is right."""
 

@@ -13,7 +13,7 @@ from helpers import ROOT
 
 import adjoint_dsmc as ad
 
-LAYERS = ["support", "kernels", "physics", "run", "gradients", "optimise", "study", "commands"]
+LAYERS = ["support", "kernels", "physics", "run", "gradients", "replicas", "optimise", "study", "commands"]
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -43,6 +43,7 @@ def test_the_tutorial_recovers_its_temperatures(tmp_path, monkeypatch):
         ("README.md", "run"),
         ("docs/api.md", "result"),
         ("docs/extending.md", "differences"),
+        ("docs/estimates.md", "found"),
         ("docs/artifacts.md", "adjoint"),
     ],
 )

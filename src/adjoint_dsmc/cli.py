@@ -78,8 +78,12 @@ def _parser() -> argparse.ArgumentParser:
     gradient.add_argument("--objective", default="m4_x", help="T_x … m4_z, or powers such as 2,2,0 (default: m4_x)")
     gradient.add_argument("--t-final", type=_number, help="final time (default for Maxwell molecules: 2)")
     gradient.add_argument("--wrt", nargs="+", metavar="NAME", help="temperature (default), and parameters of the gas")
-    methods = ["adjoint_dsmc", "dsmc_type", "grid", "finite_difference"]
-    gradient.add_argument("--method", choices=methods, default=methods[0], help="default: adjoint_dsmc")
+    methods = ["adjoint_dsmc", "moment_adjoint", "dsmc_type", "grid", "finite_difference"]
+    gradient.add_argument(
+        "--method", choices=methods, help="differentiate whole runs by this method, in place of replicas"
+    )
+    gradient.add_argument("--tolerance", type=_number, help="run until the relative standard errors are below this")
+    gradient.add_argument("--degree", type=_number, help="of the moment adjoint's polynomials (default: 6)")
     _add_simulation(gradient, "the start's (default for Maxwell molecules: 0.5 1 1)", "a small one")
 
     fit = commands.add_parser("fit", help="fit initial temperatures, or a gas, to observed moments", allow_abbrev=False)

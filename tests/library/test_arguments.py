@@ -122,6 +122,7 @@ PICKLED = {
     "LeastSquares": (lambda: MISFIT, observe),
     "MaxwellGas": (ad.MaxwellGas, repr),
     "Moment": (lambda: T_X, observe),
+    "MomentAdjoint": (ad.MomentAdjoint, differentiate_by),
     "Objective": (lambda: ad.Objective(MISFIT.terms, np.sum, np.ones_like), observe),
     "Observable": (lambda: ad.Observable(square, np.copy), observe),
     "Polynomial": (lambda: ad.Polynomial({(1, 1, 0): 2}), observe),

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import ARGON, DATA, M4_X, T_X, WAVE, assert_mean_is, read_rows, simulate, unit_gas
+from helpers import ARGON, BEAMS, DATA, HOT, M4_X, T_X, WAVE, assert_mean_is, read_rows, simulate, unit_gas
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.physics.observables import named_moments
@@ -84,16 +84,6 @@ def test_stress_and_its_gradients_are_exact_for_omega_one(t_final, alpha):
     ]
     expected = np.array([exact(), *slopes])
     assert_mean_is([measure(seed) for seed in range(24)], expected, catches=abs(expected) * [0.01, 0.01, 0.5, 0.1])
-
-
-BEAMS = ad.CustomLaw(
-    {"beam": [1.5, 0.5, -0.4]},
-    velocities=lambda p, z: 0.6 * z + (np.arange(len(z)) % 3 == 0)[:, None] * p["beam"],
-    pull_back=lambda p, z, g: {"beam": g[::3].sum(axis=0)},
-)
-
-
-HOT = ad.Gaussian((2.2, 0.1, 0.2))
 
 
 @pytest.mark.parametrize(

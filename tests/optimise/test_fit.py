@@ -238,7 +238,7 @@ def test_the_default_step_follows_the_collision_rate(command):
     ],
 )
 def test_any_guess_gives_one_answer_for_maxwell_molecules(options, guesses):
-    assert_one_answer("moments.csv", options | {"particles": 400_000}, guesses)
+    assert_one_answer("moments.csv", options | {"particles": 50_000}, guesses)
 
 
 @pytest.mark.parametrize(
@@ -247,6 +247,7 @@ def test_any_guess_gives_one_answer_for_maxwell_molecules(options, guesses):
         (["diameter"], [{"diameter": 6e-11}, {"diameter": 4.11}]),
         (["omega"], [{"omega": 1}]),
         (["temperature"], [{"temperature": 1e-3}]),
+        (["temperature", "diameter"], [{"temperature": 1e6, "diameter": 1e-12}]),
     ],
 )
 def test_any_guess_gives_one_answer_for_argon(free, guesses):
@@ -347,3 +348,23 @@ def test_the_result_is_printed_even_if_it_cannot_be_saved(tmp_path, command):
     printed, remarks = command("fit", path, "--particles", 2000, "--history", path / "fit.nc", status=2)
     assert "T_x" in printed
     assert "cannot write" in remarks
+
+
+def test_the_gradient_command_runs_to_a_tolerance(command):
+    result, _ = command("gradient", "--tolerance", 1e-3, "--json")
+    found, error = (np.array(result[key]["temperature"]) for key in ("gradient", "gradient_standard_error"))
+    assert 5e-4 < np.max(error / found) <= 1e-3
+    assert np.all(np.abs(found - EXACT_GRADIENTS[3]) < stats.t.isf(FALSE_ALARM, 31) * error)
+
+
+def test_the_gradient_command_is_quiet_for_a_real_gas_after_many_collisions(command):
+    options = *ARGON[1:], "--t-final", 4e-5, "--dt", 2e-7, "--objective", "T_x", "--wrt", "diameter", "--particles", 2e4
+    quiet, noisy = (
+        command("gradient", *options, "--json", *method)[0] for method in ([], ["--method", "adjoint_dsmc"])
+    )
+    assert quiet["gradient_standard_error"]["diameter"] < noisy["gradient_standard_error"]["diameter"] / 10
+
+
+@pytest.mark.parametrize("arguments", [["--tolerance", 0.1], ["--degree", 4]])
+def test_options_of_replicas_are_refused_with_another_method(command, arguments):
+    assert arguments[0] in command("gradient", "--method", "grid", *arguments, status=2)[1]

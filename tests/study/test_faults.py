@@ -208,3 +208,14 @@ def test_failed_readers_leave_no_more_tapes_than_the_bound_and_are_named(tmp_pat
     assert 20e6 < tape_bytes(tmp_path) < 30e6
     assert printed.count("Rule adjoint failed") == printed.count("Error: out of memory: this process may use") == 3
     assert len(printed.splitlines()) < 25
+
+
+def test_tables_2_and_3_can_use_replicas_and_then_say_so(tmp_path):
+    sizes = {"particles": 1e6, "common_particles": 1e5, "runs": 12, "batch": 12, "replicas": True}
+    settings = ONLY_ADJOINT | {"adjoint": {"enabled": False}, "finite_difference": sizes}
+    (tmp_path / "settings.json").write_text(json.dumps(settings))
+    printed, results = run([*COMMAND, "--configfile", "settings.json"], tmp_path), tmp_path / "results/default"
+    assert "(reproduced: 2)" in printed
+    assert (results / "report.html").read_text().count("a set of small replicas") == 2
+    assert "a set of small replicas" in (results / "tables/table2.md").read_text()
+    assert json.loads(xr.load_dataset(next(results.glob("runs/perturbed/*.nc"))).settings)["replicas"]

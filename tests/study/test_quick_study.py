@@ -53,9 +53,9 @@ def test_every_path_column_and_seeded_number_of_the_release_is_kept(quick):
         assert list(pd.read_csv(quick.results / path)) == columns, path
     for path, norms in RELEASED["norms"].items():
         found = load(quick.results / path)
-        assert {name: np.linalg.norm(found[name].values.ravel()) for name in norms} == pytest.approx(norms, rel=1e-5), (
-            path
-        )
+        for name, (shape, norm) in norms.items():  # methods that are new come last
+            released = found[name].values[*map(slice, shape)]
+            assert np.linalg.norm(released.ravel()) == pytest.approx(norm, rel=1e-5), (path, name)
 
 
 def test_three_solvers_read_the_tape_that_stays(quick):
@@ -253,7 +253,7 @@ def test_an_edited_kernel_reruns_what_uses_it(quick):
     [
         ("time_step/run.py", ("0.25, 0.5", "0.2, 0.5"), {"time_step", "time_step_summary", "report"}),
         ("time_step/__init__.py", ('."""', '."""\nX = 1'), {"time_step", "time_step_summary", "report"}),
-        ("real_gas/present.py", ("width=3.5", "width=4"), {"real_gas_summary", "report"}),
+        ("real_gas/present.py", ("height=3.1", "height=4"), {"real_gas_summary", "report"}),
         ("adjoint/captions/table4.rst", ("Table 4.", "Table IV."), {"report"}),
     ],
 )

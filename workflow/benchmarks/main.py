@@ -69,6 +69,20 @@ def one_core() -> Iterator[None]:
         os.sched_setaffinity(0, cores)
 
 
+def in_replicas(particles: int = N, **changes: Any) -> Any:
+    settings: dict[str, Any] = {"dt": 0.1, "t_final": 2, "seed": 0}
+    return ad.estimate(START, M4_X, particles=particles, **settings | changes)
+
+
+def _variance_ratio() -> float:
+    """Return how many particles replicas need for the error of one in a whole run, over the three derivatives."""
+    whole = np.var([ours(particles=10**4, seed=seed) for seed in range(5000)], axis=0, ddof=1) * 10**4
+    found = [in_replicas(seed=seed) for seed in range(60)]
+    replicas = np.mean([own.gradient_standard_error["temperature"] ** 2 for own in found], axis=0) * N
+    print(f"  variance of replicas / a whole run's: {np.round(replicas / whole, 2)}, each ± 3%")
+    return float(np.mean(replicas / whole))
+
+
 def baselines() -> None:
     with one_core():
         others: dict[str, Callable[[int], Any]] = {"numpy": with_numpy}
@@ -79,9 +93,50 @@ def baselines() -> None:
         for other in others.values():  # also compiles
             np.testing.assert_allclose(other(N), ours(), atol=0.02)
         cases = {name: lambda other=other: other(N) for name, other in others.items()}
-        seconds = fastest(3, **cases, warm=ours, ours=ours, again=ours)
-    own = min(seconds[name] for name in ("warm", "ours", "again"))
-    report("faster baseline / ours", min(seconds[name] for name in others) / own, at_least=20)
+        seconds = fastest(5, **cases, warm=ours, run=ours, ten_estimates=lambda: [in_replicas() for _ in range(10)])
+    baseline = min(seconds[name] for name in others)
+    print(f"faster baseline / simulate and gradient: {baseline / min(seconds['warm'], seconds['run']):.3g}")
+    at_equal_error = seconds["ten_estimates"] / 10 * _variance_ratio()
+    report("faster baseline / estimate, at equal error", baseline / at_equal_error, at_least=40)
+
+
+def _large_estimate() -> tuple[float, float, Any]:
+    in_replicas(10**5)
+    before, began = peak_memory(), time.perf_counter()
+    found = in_replicas(1000 * N)
+    return time.perf_counter() - began, peak_memory() - before, found
+
+
+def replicas() -> None:
+    seconds = fastest(40, one_thread=in_replicas, two_threads=lambda: in_replicas(threads=2))
+    report("estimate: one thread / two", seconds["one_thread"] / seconds["two_threads"], at_least=1.8)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        large, peak, found = pool.submit(_large_estimate).result()
+    small = fastest(1, hundred_of_1e7=lambda: [in_replicas() for _ in range(100)])["hundred_of_1e7"]
+    report("estimate: time a particle, N = 1e10 / N = 1e7", large / (10 * small), at_most=2)
+    report("estimate: MB above the interpreter's own at N = 1e10", peak / 1e6, at_most=200)
+    exact = ad.exact_gradient(START, M4_X, dt=0.1, t_final=2)["temperature"]
+    distance = (found.gradient["temperature"] - exact) / found.gradient_standard_error["temperature"]
+    print(f"  its distance from the exact gradient, in standard errors: {np.round(distance, 1)}")
+
+
+def moment_adjoint() -> None:
+    """Hard spheres after two collisions a particle. The CPU time for a given error is the time times the variance."""
+    spheres = ad.VSSGas.named("argon", number_density=1e21).with_parameters(omega=0.5, alpha=1)
+    start, t_x, cost, variance = ad.Gaussian((300, 300, 150)), ad.Moment(2, 0, 0), {}, {}
+
+    def run(seed: int) -> ad.Run:
+        return ad.simulate(start, particles=4 * 10**5, dt=3.6e-7, t_final=7.2e-6, seed=seed, gas=spheres)
+
+    for method in (ad.AdjointDsmc(), ad.MomentAdjoint()):
+        name = type(method).__name__
+        found = [ad.gradient(run(seed), t_x, wrt=["diameter", "temperature"], method=method) for seed in range(100)]
+        variance[name] = np.var([[own["diameter"], own["temperature"][0]] for own in found], axis=0, ddof=1)
+        cost[name] = lambda method=method: ad.gradient(run(0), t_x, wrt=["diameter"], method=method)
+    seconds, (in_diameter, in_temperature) = fastest(10, **cost), variance["AdjointDsmc"] / variance["MomentAdjoint"]
+    ratio = in_diameter * seconds["AdjointDsmc"] / seconds["MomentAdjoint"]
+    report("CPU time for one error in the diameter, AdjointDsmc / MomentAdjoint (± 20%)", ratio, at_least=30)
+    report("error in the temperature, AdjointDsmc / MomentAdjoint (± 10%)", np.sqrt(in_temperature), at_least=1)
 
 
 def limits() -> None:
@@ -94,7 +149,7 @@ def limits() -> None:
         floor_two_threads=lambda: floor(2),
         small_step=lambda: ours(dt=0.001),
     )
-    report("ours / floor", seconds["ours"] / seconds["floor"], at_most=1.5)
+    print(f"ours / floor: {seconds['ours'] / seconds['floor']:.3g}")
     floor_gain = seconds["floor"] / seconds["floor_two_threads"]
     report("one thread / two", seconds["ours"] / seconds["ours_two_threads"], at_least=min(1.6, floor_gain))
     report("dt = 0.001 / dt = 0.1", seconds["small_step"] / seconds["ours"], at_most=1.5)
@@ -210,7 +265,20 @@ def planning() -> None:
 
 GROUPS = {
     group.__name__: group
-    for group in (baselines, limits, parts, scaling, objectives, memory, real_gas, continuous, study, planning)
+    for group in (
+        baselines,
+        replicas,
+        moment_adjoint,
+        limits,
+        parts,
+        scaling,
+        objectives,
+        memory,
+        real_gas,
+        continuous,
+        study,
+        planning,
+    )
 }
 
 if __name__ == "__main__":

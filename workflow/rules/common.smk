@@ -1,7 +1,8 @@
 # The checked configuration, and the helpers by which rules ask a stage's plan what a job needs.
 
-import sys
 from pathlib import Path
+
+import jinja2
 
 from adjoint_dsmc.study.fingerprint import fingerprint
 from adjoint_dsmc.study.job import Job, Settings
@@ -133,8 +134,11 @@ def files_of(stage):
 
 
 def captions_of(stage):
+    """Captions are templates, which Snakemake's own report fills from the summary's rule."""
+    context = {"params": dict(getattr(rules, f"{stage}_summary").params.items())}
     shown = [path.relative_to(FOLDER) for path in map(Path, files_of(stage)) if path.suffix in (".csv", ".png")]
-    return {str(path): " ".join(caption_file(stage, path.stem).read_text("utf-8").split()) for path in shown}
+    templates = {str(path): jinja2.Template(caption_file(stage, path.stem).read_text("utf-8")) for path in shown}
+    return {path: " ".join(template.render(snakemake=context).split()) for path, template in templates.items()}
 
 
 def results_of_stages(wildcards):

@@ -10,7 +10,7 @@ rule cost:
     log:
         "<logs>/cost/{method}-{purpose}-runs{first}-{last}.log",
     wildcard_constraints:
-        method="|".join([*cost.PARTICLE_METHODS, cost.MESH, *cost.GRID_METHODS]),
+        method="|".join([*cost.PARTICLE_METHODS, cost.MESH, *cost.GRID_METHODS, cost.REPLICAS, *cost.RATE_METHODS]),
         purpose="sweep|timed",
     conda:
         ENVIRONMENT
@@ -33,6 +33,11 @@ rule cost_summary:
             ],
             batches(rules.cost, CONFIG.cost.delaunay_runs, cost.DELAUNAY_BATCH, method=cost.MESH, purpose="sweep"),
             expand(rules.cost.output, method=cost.GRID_METHODS, purpose="sweep", first=0, last=1),
+            batches(rules.cost, CONFIG.cost.runs, CONFIG.cost.batch, method=cost.REPLICAS, purpose="sweep"),
+            [
+                batches(rules.cost, CONFIG.cost.rate_runs, cost.RATE_BATCH, method=method, purpose="sweep")
+                for method in cost.RATE_METHODS
+            ],
         ],
         timed=expand(
             rules.cost.output,

@@ -48,5 +48,6 @@ rule finite_difference_summary:
         **requests(brief),
     params:
         **summarise("finite_difference"),
+        note=finite_difference.caption_note(CONFIG),
     script:
         "../scripts/run_job.py"

@@ -35,6 +35,7 @@ rule real_gas_summary:
         figure("real_gas", "real_gas"),
         table("real_gas", "real_gas_bias"),
         table("real_gas", "real_gas_gradients"),
+        table("real_gas", "real_gas_noise"),
     log:
         "<logs>/real_gas_summary.log",
     localrule: True

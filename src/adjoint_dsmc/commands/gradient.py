@@ -1,7 +1,8 @@
-"""`adjoint-dsmc gradient`: a gradient averaged over independent runs."""
+"""`adjoint-dsmc gradient`: a gradient with its standard error, from replicas or from whole runs."""
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,21 +12,25 @@ from ..gradients.api import gradient
 from ..gradients.dsmc_type import DsmcType
 from ..gradients.finite_difference import FiniteDifference
 from ..gradients.grid import Grid
+from ..gradients.method import Gradient
+from ..gradients.moment_adjoint import MomentAdjoint
 from ..optimise.fit import DEFAULTS
 from ..optimise.fit_output import JSON_VERSION
 from ..optimise.options import default_step, gas_from, units_warning
 from ..physics.gas import Gas, MaxwellGas
 from ..physics.gaussian import Gaussian
 from ..physics.observables import Moment, Polynomial, named_moments
+from ..replicas.estimate import RELIABLE_PARTICLES, Estimated, Estimator
 from ..run.forward import simulate, value
 from ..support.checks import InputError, real, suggestion, whole
-from ..support.console import remark, show
+from ..support.console import progress_bar, remark, show
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed, over_runs
 
 PAPER: dict[str, Any] = {"temperature": (0.5, 1, 1), "t_final": 2}
 METHODS = {
     "adjoint_dsmc": AdjointDsmc(),
+    "moment_adjoint": MomentAdjoint(),
     "dsmc_type": DsmcType(),
     "grid": Grid(20),
     "finite_difference": FiniteDifference(0.05, relative=True),
@@ -43,43 +48,75 @@ def _objective(text: str, gas: Gas) -> Polynomial:
 
 
 def execute(options: dict[str, Any]) -> int:
-    gas = gas_from(options)
+    gas, has_size = gas_from(options), bool({"particles", "runs"} & set(options))
     options = DEFAULTS | (PAPER if isinstance(gas, MaxwellGas) else {}) | options
     if not {"temperature", "t_final"} <= set(options):
         raise InputError("a real gas needs --temperature, in kelvin, and --t-final, in seconds")
     start, objective = Gaussian(options["temperature"]), _objective(options["objective"], gas)
     t_final, seed = real("t_final", options["t_final"], at_least=0), whole("seed", options["seed"], 0)
-    sizes = {
-        "dt": options["dt"] if "dt" in options else default_step(gas, start.temperature, [t_final]),
-        "t_final": t_final,
-        "particles": options["particles"],
-    }
+    dt = options["dt"] if "dt" in options else default_step(gas, start.temperature, [t_final])
+    physics = {"dt": dt, "t_final": t_final, "gas": gas, "threads": options["threads"]}
+    particles, runs = whole("particles", options["particles"], 2), whole("runs", options["runs"], 2)
+    if "method" in options and "tolerance" in options:
+        raise InputError("--tolerance needs replicas, so leave out --method")
+    if "degree" in options and options.get("method", "moment_adjoint") != "moment_adjoint":
+        raise InputError(f"--degree belongs to the moment adjoint, not to {options['method']}")
 
-    def measure(index: int) -> tuple[float, dict[str, Any]]:
-        run = simulate(start, **sizes, seed=derived_seed(seed, "gradient", index), gas=gas, threads=options["threads"])
-        slopes = gradient(run, objective, method=METHODS[options["method"]], wrt=options.get("wrt"))
-        return value(run, objective), slopes
+    if "tolerance" in options or ("method" not in options and particles * runs >= RELIABLE_PARTICLES):
+        estimator = Estimator(
+            start, [objective], seed=seed, wrt=options.get("wrt"), degree=options.get("degree"), **physics
+        )
+        with progress_bar("particles") as progress:
+            most = None if "tolerance" in options and not has_size else particles * runs
+            (found,) = estimator.run(most, options.get("tolerance"), progress)
+        source = f"{found.particles} particles in replicas"
+    else:
+        method = (
+            MomentAdjoint(options["degree"]) if "degree" in options else METHODS[options.get("method", "adjoint_dsmc")]
+        )
+        values, gradients = [], []
+        with progress_bar("runs") as progress:
+            for index in range(runs):
+                run = simulate(start, particles=particles, seed=derived_seed(seed, "gradient", index), **physics)
+                gradients.append(gradient(run, objective, method=method, wrt=options.get("wrt")))
+                values.append(value(run, objective))
+                del run
+                progress(index + 1, runs)
+        found, source = _over_runs(values, gradients, particles), f"{runs} runs of {particles} particles"
 
-    values, gradients = zip(*map(measure, range(whole("runs", options["runs"], 2))), strict=True)
-    mean, slopes = over_runs(values), {name: over_runs([g[name] for g in gradients]) for name in gradients[0]}
     if warning := units_warning(gas, start.temperature, t_final):
         remark(f"Warning: {warning}")
-    if options["json"]:
-        result = {
-            "format_version": JSON_VERSION,
-            "value": mean.mean.tolist(),
-            "value_standard_error": mean.standard_error.tolist(),
-            "gradient": {name: slope.mean.tolist() for name, slope in slopes.items()},
-            "gradient_standard_error": {name: slope.standard_error.tolist() for name, slope in slopes.items()},
-        }
-        show(json.dumps(result, indent=2))
-        return 0
-    show(f"{'J = ' + options['objective']:<20}{mean.mean:>14.7g} ± {mean.standard_error:.2g}")
-    for name, slope in slopes.items():
-        parts = TEMPERATURES if name == "temperature" else (name,)
-        for part, number, error in zip(parts, np.ravel(slope.mean), np.ravel(slope.standard_error), strict=True):
-            show(f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}")
-    show(
-        f"Means ± standard errors of {len(values)} runs of {sizes['particles']:.0f} particles at dt = {sizes['dt']:g}."
-    )
+    footer = f"Means ± standard errors of {source} at dt = {dt:g}."
+    show(_as_json(found) if options["json"] else "\n".join([*_as_lines(found, options["objective"]), footer]))
     return 0
+
+
+def _over_runs(values: list[float], gradients: list[Gradient], particles: int) -> Estimated:
+    mean, slopes = over_runs(values), {name: over_runs([own[name] for own in gradients]) for name in gradients[0]}
+    return Estimated(
+        value=float(mean.mean),
+        value_standard_error=float(mean.standard_error),
+        gradient={name: slope.mean for name, slope in slopes.items()},
+        gradient_standard_error={name: slope.standard_error for name, slope in slopes.items()},
+        basis_error={},
+        particles=particles * len(values),
+    )
+
+
+def _as_json(found: Estimated) -> str:
+    result = {
+        "format_version": JSON_VERSION,
+        "value": found.value,
+        "value_standard_error": found.value_standard_error,
+        "gradient": {name: slope.tolist() for name, slope in found.gradient.items()},
+        "gradient_standard_error": {name: error.tolist() for name, error in found.gradient_standard_error.items()},
+    }
+    return json.dumps(result, indent=2)
+
+
+def _as_lines(found: Estimated, objective: str) -> Iterator[str]:
+    yield f"{'J = ' + objective:<20}{found.value:>14.7g} ± {found.value_standard_error:.2g}"
+    for name, slope in found.gradient.items():
+        parts, errors = TEMPERATURES if name == "temperature" else (name,), found.gradient_standard_error[name]
+        for part, number, error in zip(parts, np.ravel(slope), np.ravel(errors), strict=True):
+            yield f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}"

@@ -34,7 +34,9 @@ def gradient(
     """
     require_run(run)
     if not isinstance(method := AdjointDsmc() if method is None else method, Method):
-        raise InputError(f"method must be AdjointDsmc(), DsmcType(), Grid() or FiniteDifference(), not {method!r}")
+        raise InputError(
+            f"method must be AdjointDsmc(), MomentAdjoint(), DsmcType(), Grid() or FiniteDifference(), not {method!r}"
+        )
     names = run._setup.names(wrt)
     if set(names) & set(run.start.parameters):
         run.start.require_gradient()

@@ -4,14 +4,13 @@ The normal equations are sums over the particles, so a step changes them only by
 sweep then costs O(N + collisions), whatever the time step.
 """
 
-import functools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..kernels import regression
-from ..physics.monomials import monomial_index, monomials
+from ..physics.monomials import monomials, product_rows
 from ..physics.objective import Sources
 from ..physics.observables import Polynomial
 from ..run.steppers import mean_and_variance
@@ -27,13 +26,6 @@ def default_degree(sources: Sequence[Sources]) -> int:
     """For Maxwell molecules, a polynomial objective has an adjoint of its own degree."""
     seen = [r for source in sources for terms in source.values() for _, r in terms]
     return min(6, max(4, *(r.degree if isinstance(r, Polynomial) else 4 for r in seen)))
-
-
-@functools.cache
-def _product_rows(degree: int) -> Array:
-    """Return, for each two monomials, the row of their product among those of twice the degree."""
-    powers = monomials(degree)
-    return monomial_index(2 * degree)[*np.moveaxis(powers[:, None] + powers, -1, 0)]
 
 
 class Regression:
@@ -54,7 +46,7 @@ class Regression:
 
     def fit(self) -> None:
         sums = self.sums / len(self.velocities)
-        gram = sums[_product_rows(self.degree)] + RIDGE * np.eye(self.terms)
+        gram = sums[product_rows(self.degree)] + RIDGE * np.eye(self.terms)
         self._coefficients = np.linalg.solve(gram, sums[self.products :].reshape(-1, self.terms).T).T.copy()
 
     def predict(self, velocities: Array) -> Array:

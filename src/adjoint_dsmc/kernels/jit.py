@@ -32,6 +32,7 @@ def _array(dtype: Any, dimensions: int, layout: str = "C", readonly: bool = Fals
 Key = Annotated[Any, types.uint64]
 Out1 = Annotated[Array, _array(types.float64, 1)]
 Out2 = Annotated[Array, _array(types.float64, 2)]
+Out3 = Annotated[Array, _array(types.float64, 3)]
 In1 = Annotated[Array, _array(types.float64, 1, readonly=True)]
 In2 = Annotated[Array, _array(types.float64, 2, readonly=True)]
 In3 = Annotated[Array, _array(types.float64, 3, readonly=True)]
@@ -41,6 +42,10 @@ Ints1 = Annotated[Array, _array(types.int64, 1, readonly=True)]
 Ints2 = Annotated[Array, _array(types.int64, 2, readonly=True)]
 OutIndices = Annotated[Array, _array(types.uint32, 1)]
 Indices = Annotated[Array, _array(types.uint32, 1, readonly=True)]
+OutInts1 = Annotated[Array, _array(types.int64, 1)]
+Rows = Annotated[Array, _array(types.float32, 3)]
+Tape = Annotated[Array, _array(types.float32, 4)]
+Pairs = Annotated[Array, _array(types.uint32, 2)]
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 _FLAGS = {"nogil": True, "error_model": "numpy"}

@@ -17,6 +17,7 @@ from .jit import Array, Key, Out1, inline, kernel
 from .vectors import BATCH, add, dot, scale, store_column
 
 START, ROUNDING, PAIRING, SCATTERING = range(4)
+REPLICA_START, REPLICA_ROUNDING, REPLICA_PAIRING, REPLICA_SCATTERING = range(4, 8)
 
 _F32 = np.float32
 _TWO_TO_THE_11 = int(np.float64(2**11).view(np.int64))

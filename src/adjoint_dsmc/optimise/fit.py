@@ -10,6 +10,7 @@ import numpy as np
 from ..physics.gaussian import Gaussian
 from ..run.setup import Setup
 from ..support.checks import Array, InputError, real, whole
+from ..support.console import progress_bar
 from ..support.files import PathLike
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed
@@ -20,7 +21,7 @@ from .fit_result import Fit, concluded
 from .observations import read_observations
 from .options import default_step, gas_from, units_warning
 
-DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1}
+DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1, "replicas": True}
 JACOBIANS = 3
 SCOUTS = 20_000
 """The particles with which two starting points are compared."""
@@ -81,7 +82,7 @@ class FitRequest:
         sizes = {key: self.options[key] for key in ("particles", "seed", "threads")}
         sizes["particles"] = particles or sizes["particles"]
         setup = Setup.checked(start, dt=dt, t_final=max(self.times), gas=gas, **sizes)
-        return FitModel(setup, self.observations, self.free)
+        return FitModel(setup, self.observations, self.free, self.runs if self.options["replicas"] else 0)
 
 
 def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = None) -> Fit:
@@ -107,8 +108,14 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
 
     setup = model.setup
     seeds = [derived_seed(setup.seed, "fit", index) for index in range(1, request.runs)]
-    repeats = np.array([result.fun, *(model.residuals(result.x, seed) for seed in seeds)])
-    jacobians = np.array([model.jacobian(model.warmed(result.x), seed) for seed in (setup.seed, *seeds)[:JACOBIANS]])
+    repeats, jacobians = [result.fun], []
+    with progress_bar("repeats") as report:
+        for index, seed in enumerate([setup.seed, *seeds]):
+            if index:
+                repeats.append(model.residuals(result.x, seed))
+            if index < JACOBIANS:
+                jacobians.append(model.jacobian(model.warmed(result.x), seed))
+            report(index + 1, request.runs)
     settings = {
         "particles": setup.particles,
         "dt": setup.dt,
@@ -123,7 +130,10 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
         },
         "gas": dataclasses.asdict(request.gas),
     }
-    return concluded(model, result.x, settled and result.status > 0, repeats, jacobians, settings, np.array(history))
+    if model.pooled:
+        settings["replicas"] = True
+    stopped = settled and result.status > 0
+    return concluded(model, result.x, stopped, np.array(repeats), np.array(jacobians), settings, np.array(history))
 
 
 def _descend(model: FitModel, trials: int, note: Callable[[float, Array], None]) -> Any:

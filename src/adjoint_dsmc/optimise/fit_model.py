@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..gradients.api import gradient
+from ..gradients.moment_adjoint import MomentAdjoint
 from ..physics.objective import Objective, Term
 from ..physics.observables import named_moments
+from ..replicas.estimate import term_means
 from ..run.forward import forward_means, solve
 from ..run.setup import Setup
 from ..support.checks import Array
@@ -21,15 +23,25 @@ MOST_SWEEPS = 12
 """A Jacobian takes one adjoint sweep for each observation. Beyond this many, differences cost less."""
 RELATIVE_STEP = 0.02
 COLDEST = 0.05
+FEWEST_FOR_REPLICAS = 10**4
 FINEST_WEIGHT = 0.1
 """No row is weighted as if it were more certain than this share of one run's noise. It would drown the others."""
 
 
 class FitModel:
     def __init__(
-        self, setup: Setup, observations: Sequence[Observation], free: Mapping[str, tuple[float, float]]
+        self,
+        setup: Setup,
+        observations: Sequence[Observation],
+        free: Mapping[str, tuple[float, float]],
+        pooled: int = 0,
     ) -> None:
-        """`free` has each free parameter's bounds, and `setup` the values to start from."""
+        """`free` has each free parameter's bounds, and `setup` the values to start from.
+
+        If `pooled` runs will be averaged, replicas stand in for them where they can.
+        """
+        self.on_start_of_maxwell = setup.gas.law.is_maxwell and set(free) <= set(TEMPERATURES)
+        self.pooled = pooled if self.on_start_of_maxwell and setup.particles >= FEWEST_FOR_REPLICAS else 0
         self.setup, self.names = setup, list(free)
         bounds: dict[str, tuple] = {name: free[name] for name in setup.gas.parameters if name in free}
         fixed = {"temperature": np.array([name not in free for name in TEMPERATURES])}
@@ -52,16 +64,28 @@ class FitModel:
         self.forward_solves = 0
 
     def residuals(self, x: Array, seed: int) -> Array:
-        return (forward_means(self._at(x, seed), self.terms) - self.observed) / self.unit
+        setup = self._at(x, seed)
+        means = (
+            term_means(setup, self.terms, (), self.pooled)[:, 0] if self.pooled else forward_means(setup, self.terms)
+        )
+        return (means - self.observed) / self.unit
 
     def jacobian(self, x: Array, seed: int) -> Array:
         distinct = list(dict.fromkeys(self.terms))
         if len(distinct) > MOST_SWEEPS:
             return self._differences(x, seed)
-        run = solve(self._at(x, seed), distinct)
-        singles = [Objective([(r, step * run.dt)], lambda m: m[0], np.ones_like) for r, step in distinct]
-        rows = dict(zip(distinct, gradient(run, singles, wrt=self.free.names), strict=True))
+        rows = dict(zip(distinct, self._gradients(self._at(x, seed), distinct), strict=True))
         return np.array([self.free.pack(rows[term]) for term in self.terms]) * self.free.scale / self.unit[:, None]
+
+    def _gradients(self, setup: Setup, terms: list[Term]) -> list[dict[str, Array]]:
+        if self.pooled:
+            return [{"temperature": row[1:]} for row in term_means(setup, terms, ["temperature"], self.pooled)]
+        run = solve(setup, terms)
+        if self.on_start_of_maxwell:
+            return gradient(run, [Objective([(r, step * run.dt)], lambda m: m[0], np.ones_like) for r, step in terms])
+        # The Jacobian only steers the fit and scales its uncertainty, so the basis's small bias needs no warning.
+        sources = [{step: [(1.0, observable)]} for observable, step in terms]
+        return [own.gradient for own in MomentAdjoint(4).at_two_degrees(run, sources, self.free.names)]
 
     def warmed(self, x: Array) -> Array:
         """Lift very cold axes: the Jacobian's noise grows as 1/√T there, while its mean barely changes."""

@@ -26,6 +26,13 @@ def monomial_index(degree: int) -> Array:
     return index
 
 
+@functools.cache
+def product_rows(degree: int) -> Array:
+    """Return, for each two monomials, the row of their product among those of twice the degree."""
+    powers = monomials(degree)
+    return monomial_index(2 * degree)[*np.moveaxis(powers[:, None] + powers, -1, 0)]
+
+
 def monomial_sums(velocities: Array, degree: int) -> Array:
     sums = np.zeros(len(monomials(degree)))
     regression.add_moments(velocities, np.zeros(3), 1.0, degree, np.empty((len(velocities), 0)), 0, sums)

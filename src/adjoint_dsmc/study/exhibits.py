@@ -28,13 +28,13 @@ def summarised(task: SummaryTask, title: str, summarise: Summarise) -> xr.Datase
     return load(task.output)
 
 
-def save(task: SummaryTask, **exhibits: Any) -> None:
-    """Save tables and figures under their names."""
+def save(task: SummaryTask, note: str = "", /, **exhibits: Any) -> None:
+    """Save tables and figures under their names. A note heads each table's Markdown."""
     folder = Path(task.output).parent
     for name, exhibit in exhibits.items():
         if isinstance(exhibit, pd.DataFrame):
             write_text(folder / "tables" / f"{name}.csv", exhibit.to_csv(index=False, float_format="%.10g"))
-            write_text(folder / "tables" / f"{name}.md", as_markdown(exhibit))
+            write_text(folder / "tables" / f"{name}.md", f"{note}\n\n{as_markdown(exhibit)}".lstrip())
         else:
             from .style import save_figure
 

@@ -32,6 +32,8 @@ METHODS = {
     "grid": Look(METHOD_NAMES["grid"], PURPLE, "P", "--"),
     "grid_improved": Look(METHOD_NAMES["grid_improved"], PURPLE, "X"),
 }
+MOMENT_ADJOINT = Look("moment adjoint", "#7a1f5c", "D")
+IN_REPLICAS = Look("replicas", "#202060", "*")
 
 
 def new_figure(

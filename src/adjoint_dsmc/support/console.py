@@ -1,10 +1,12 @@
 """Printing that never fails, whatever the locale, and whether or not anybody still reads it."""
 
 import codecs
+import contextlib
 import io
 import os
 import sys
 import unicodedata
+from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
 _SPELLINGS = {"±": "+/-", "−": "-", "⟨": "<", "⟩": ">", "…": "...", "√": "sqrt", "∂": "d", "·": "*"}
@@ -50,3 +52,21 @@ def show(text: str) -> None:
 def remark(text: str) -> None:
     """Print progress, a warning or an error."""
     _print(text, sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function that is told how much is done of how much. On a terminal, a bar appears after a second."""
+    from tqdm import tqdm
+
+    layout = "{percentage:3.0f}% |{bar}| {n_fmt} of {total_fmt} {unit}, {remaining} left"
+    with tqdm(
+        total=1, unit=what, unit_scale=what == "particles", bar_format=layout, delay=1, disable=None, leave=False
+    ) as bar:
+
+        def report(done: int, total: int) -> None:
+            with bar.get_lock():
+                bar.total = total
+                bar.update(done - bar.n)
+
+        yield report

@@ -4,6 +4,7 @@ The kernels release the interpreter's lock, so plain Python threads do: no OpenM
 hang after a fork. A kernel cannot be interrupted, so each call of one is kept to a fraction of a second.
 """
 
+import collections
 import functools
 import os
 import threading
@@ -71,6 +72,26 @@ def in_parallel(function: Callable[[Item], Result], items: Sequence[Item], threa
     finally:
         given_up.set()
         wait(others)
+
+
+def as_threads_free_up(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
+    """Like `in_parallel`, but a thread takes the next item when it is ready, so that a slow core holds nobody up."""
+    waiting = collections.deque(enumerate(items))
+    results: dict[int, Result] = {}
+
+    def work(thread: int) -> None:
+        try:
+            for _ in until_cancelled(items):
+                try:
+                    place, item = waiting.popleft()
+                except IndexError:
+                    return
+                results[place] = function(item)
+        finally:  # after a failure, the others need not go on
+            waiting.clear()
+
+    in_parallel(work, range(min(threads, len(items))), threads)
+    return [results[place] for place in range(len(items))]
 
 
 def interruptibly(function: Callable[[], Result]) -> Result:

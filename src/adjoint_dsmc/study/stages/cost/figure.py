@@ -1,15 +1,18 @@
 """The central figure: each method's error against its CPU time."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ...layout import count
-from ...style import METHODS, new_figure
+from ...style import IN_REPLICAS, METHODS, MOMENT_ADJOINT, new_figure
 from ...summaries import Summaries
-from .plan import GRID_METHODS, MESH
+from .plan import GRID_METHODS, MESH, REPLICAS
 from .summary import Point, curve
 
 
@@ -29,9 +32,20 @@ PAPERS = {
     "grid": Label("grid", (-1, 0), (-1, -1)),
 }
 OURS = {
-    "finite_difference_common": Label("differences,\ncommon numbers", None, (0, -1)),
+    "finite_difference_common": Label("differences,\ncommon numbers", None, (1, -1)),
     "dsmc_type": Label("DSMC-type\n(regression)", (0, 1), (0, -1)),
     "grid_improved": Label("grid, improved", (1, 1), (1, 0)),
+    REPLICAS: Label("replicas", None, (-1, -1)),
+}
+IN_RATE = {
+    "rate_adjoint_dsmc": Label("adjoint DSMC", (1, 1), (0, -1)),
+    "rate_moment_adjoint": Label("moment adjoint", None, (-1, -1)),
+}
+LOOKS = METHODS | {
+    "sixth_moment": METHODS["finite_difference"],
+    "rate_adjoint_dsmc": METHODS["adjoint_dsmc"],
+    "rate_moment_adjoint": MOMENT_ADJOINT,
+    REPLICAS: IN_REPLICAS,
 }
 
 
@@ -43,45 +57,59 @@ def _write(panel: Any, text: str, at: Point, direction: tuple[int, int], **font:
 
 
 def _draw(panel: Any, method: str, points: list[Point], label: Label) -> None:
-    look, last = METHODS.get(method, METHODS["finite_difference"]), points[-1]
+    look, last = LOOKS[method], points[-1]
     _, seconds, error, error_of_error, is_timed = map(np.array, zip(*points, strict=True))
     panel.errorbar(seconds, error, np.minimum(error_of_error, error / 2), color=look.color, marker=look.marker)
     panel.plot(seconds[~is_timed], error[~is_timed], look.marker, color=look.color, markerfacecolor="white", zorder=3)
-    ink = np.multiply(look.color, 0.75)
+    ink = np.multiply(to_rgb(look.color), 0.75)
     size = f"{last.size} points" if method in GRID_METHODS else f"N = {count(last.size)}"
     if label.from_start:
         _write(panel, label.text, points[0], label.from_start, color=ink)
     _write(panel, size if label.from_start else f"{label.text}\n{size}", last, label.from_end, color=ink)
 
 
+def _draw_all(panel: Any, summary: xr.Dataset, tables: Summaries, labels: Mapping[str, Label]) -> None:
+    for method in filter(summary.method.values.tolist().__contains__, labels):
+        _draw(panel, method, curve(summary, tables, method), labels[method])
+
+
+def _guide(panel: Any, points: list[Point]) -> None:
+    ends = np.array([points[0].seconds, points[-1].seconds])
+    heights = 0.7 * points[0].error * (ends / ends[0]) ** (-1 / 3)
+    panel.plot(ends, heights, ":", color="0.3")
+    middle = np.sqrt([ends.prod(), heights.prod()])
+    panel.annotate("slope −1/3", middle, (0, -4), textcoords="offset points", ha="right", va="top", in_layout=False)
+
+
 def error_vs_cpu(summary: xr.Dataset, tables: Summaries) -> Figure:
-    figure, (papers, ours, sixth) = new_figure(3, width=3.9, height=4.6, width_ratios=[5, 4.6, 2.4])
+    figure, unused = new_figure(width=12, height=5)
+    unused.remove()
+    has_rate = set(IN_RATE) <= set(summary.method.values)  # a summary of release 0.1 has none
+    layout: Any = [["papers", "ours", "sixth"], ["papers", "ours", "rate" if has_rate else "sixth"]]
+    panels = figure.subplot_mosaic(layout, width_ratios=[5, 5, 2.7])
+    papers, ours, sixth = panels["papers"], panels["ours"], panels["sixth"]
     ours.sharex(papers)
     ours.sharey(papers)
-    for method, label in PAPERS.items():
-        points = curve(summary, tables, method)
-        _draw(papers, method, points, label)
+    _draw_all(papers, summary, tables, PAPERS)
+    _draw_all(ours, summary, tables, OURS)
+    for points in (curve(summary, tables, method) for method in PAPERS):
         ours.plot([point.seconds for point in points], [point.error for point in points], color="0.85", zorder=0)
-    for method, label in OURS.items():
-        _draw(ours, method, curve(summary, tables, method), label)
     papers.set(title="The paper's four methods", ylabel=r"RMS error of $\partial m4_x / \partial T_x^0$")
     ours.set(title="Our variants (the paper's in grey)")
     ours.tick_params(labelleft=False)
 
-    points = curve(summary, {}, "sixth_moment")
-    _draw(sixth, "sixth_moment", points, Label("differences", (1, 1), (0, -1)))
-    ends = np.array([points[0].seconds, points[-1].seconds])
-    guide = 0.7 * points[0].error * (ends / ends[0]) ** (-1 / 3)
-    sixth.plot(ends, guide, ":", color="0.3")
-    sixth.annotate(
-        "slope −1/3", np.sqrt([ends.prod(), guide.prod()]), (-2, -4), textcoords="offset points", ha="right", va="top"
-    )
-    sixth.set(title="With a third derivative", ylabel=r"RMS error of $\partial \langle v_x^6\rangle / \partial T_x^0$")
-    for panel in (papers, ours, sixth):
+    _draw_all(sixth, summary, {}, {"sixth_moment": Label("differences", (1, 1), (0, -1))})
+    _guide(sixth, curve(summary, {}, "sixth_moment"))
+    sixth.set(title="With a third derivative", ylabel=r"of $\partial \langle v_x^6\rangle / \partial T_x^0$")
+    if has_rate:
+        _draw_all(panels["rate"], summary, {}, IN_RATE)
+        panels["rate"].set(title="In the collision rate", ylabel=r"of $\partial m4_x / \partial \mu$")
+
+    for panel in panels.values():
         panel.set(xscale="log", yscale="log", xlabel="CPU time added (s)")
-        panel.tick_params(axis="x", which="minor", labelbottom=False)
-        panel.margins(0.25 if panel is sixth else 0.09)
-    papers.set_xlim(right=8 * papers.get_xlim()[1])  # room for the labels
-    sixth.yaxis.set_minor_formatter("{x:g}")
+        panel.tick_params(which="minor", labelbottom=False, labelleft=False)
+        panel.margins(0.09 if panel in (papers, ours) else 0.3)
+    sixth.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     sixth.yaxis.set_major_formatter("{x:g}")
+    papers.set_xlim(right=8 * papers.get_xlim()[1])  # room for the labels
     return figure

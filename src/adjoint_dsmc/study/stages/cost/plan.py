@@ -12,11 +12,14 @@ from ...job import Job, Runs, seeded
 TITLE = "Error and cost"
 PARTICLE_METHODS = ("finite_difference", "finite_difference_common", "adjoint_dsmc", "dsmc_type", "sixth_moment")
 TIMED_METHODS = ("adjoint_dsmc", "dsmc_type")
+REPLICAS = "replicas"
+RATE_METHODS = ("rate_adjoint_dsmc", "rate_moment_adjoint")
+"""These differentiate in the collision rate, which only a score can."""
 MESH = "dsmc_type_delaunay"
 GRID_METHODS = ("grid", "grid_improved")
-DELAUNAY_BATCH = 4
-_FORWARD_RUNS = {"dsmc_type": 6}
-"""A run with its gradient takes as long as about this many forward runs; for the other methods, two."""
+DELAUNAY_BATCH, RATE_BATCH = 4, 8
+_FORWARD_RUNS = {"dsmc_type": 5, REPLICAS: 0.1, "rate_adjoint_dsmc": 5, "rate_moment_adjoint": 6}
+"""A run with its gradient takes as long as about this many forward runs; for the other methods, 1.2."""
 
 
 class Cost(Stage):
@@ -26,6 +29,7 @@ class Cost(Stage):
     timed_particles: Annotated[list[Crowd], Sorted]
     delaunay_particles: Annotated[list[Crowd], Sorted, Field(min_length=2)]
     delaunay_runs: Several
+    rate_runs: Several
     grid_points: Annotated[list[Points], Sorted, Field(min_length=2)]
 
 
@@ -56,15 +60,21 @@ def measure(config: Config, method: str, purpose: str, first: int, last: int) ->
             if method == MESH
             else size.particles
         )
+        if method == REPLICAS:  # they are quick enough for an error at every size
+            sizes = sorted({*size.particles, *size.timed_particles})
         if not sizes:
             raise InputError("cost.timed_particles: there are none")
         runs = Sweep(**seeded(config, f"cost/{purpose}", sizes[-1], first, last), method=method, sizes=sizes)
-        extra, seconds = 0, _FORWARD_RUNS.get(method, 2) * runs.forward_seconds * sum(sizes) / sizes[-1]
+        extra, seconds = 0, _FORWARD_RUNS.get(method, 1.2) * runs.forward_seconds * sum(sizes) / sizes[-1]
         if method == MESH:
             extra, seconds = DELAUNAY_BYTES * sizes[-1], runs.delaunay_seconds(sum(sizes))
-    return Job(runs, runs.run_bytes + 40 * runs.particles + extra, seconds, one_thread=True)
+    memory = 5e7 if method == REPLICAS else runs.run_bytes + (64 if method in RATE_METHODS else 40) * runs.particles
+    return Job(runs, memory + extra, seconds, one_thread=True)
 
 
 def largest_jobs(config: Config) -> list[Job]:
     timed = [measure(config, method, "timed", 0, 0) for method in TIMED_METHODS if config.cost.timed_particles]
-    return timed + [measure(config, method, "sweep", 0, 0) for method in (*PARTICLE_METHODS, MESH, *GRID_METHODS)]
+    return timed + [
+        measure(config, method, "sweep", 0, 0)
+        for method in (*PARTICLE_METHODS, MESH, *GRID_METHODS, REPLICAS, *RATE_METHODS)
+    ]

@@ -8,11 +8,14 @@ import dataclasses
 
 import numpy as np
 
+from ....gradients.adjoint_dsmc import AdjointDsmc
 from ....gradients.dsmc_type import DsmcType
+from ....gradients.moment_adjoint import MomentAdjoint
 from ....gradients.remedies import SCHEMES
 from ....kernels.jit import load_kernels
 from ....physics.objective import Term
 from ....physics.observables import Moment
+from ....replicas.estimate import term_means
 from ....run.forward import forward_means, solve
 from ....support.machine import peak_memory
 from ....support.netcdf import Variable
@@ -20,11 +23,12 @@ from ....support.statistics import derived_seed
 from ...grids import on_grid
 from ...runs import in_temperature, seed_variable, setup_of, timed
 from ...task import Task
-from .plan import Sweep
+from .plan import REPLICAS, Sweep
 
 M4_X, M6_X = Moment(4, 0, 0), Moment(6, 0, 0)
 RELATIVE_STEP = 0.2
 _METHODS = {"adjoint_dsmc": None, "dsmc_type": DsmcType(), "dsmc_type_delaunay": DsmcType("delaunay")}
+_IN_RATE = {"rate_adjoint_dsmc": AdjointDsmc(), "rate_moment_adjoint": MomentAdjoint()}
 _GRIDS = {"grid": SCHEMES["published"], "grid_improved": SCHEMES["improved"]}
 
 
@@ -48,6 +52,14 @@ def _estimate(task: Task[Sweep], size: int, seed: int) -> tuple[float, float, fl
     if method in _GRIDS:
         run, forward = timed(solve, setup_of(task, seed))
         found, added = timed(on_grid, run, [M4_X], size, _GRIDS[method])
+    elif method == REPLICAS:  # there is no forward run apart, so all of the time counts
+        setup = setup_of(task, seed, particles=size)
+        means, added = timed(term_means, setup, [Term(M4_X, setup.steps)], ["temperature"])
+        return means[0, 1], added, 0.0
+    elif method in _IN_RATE:
+        run, forward = timed(solve, setup_of(task, seed, particles=size))
+        (slopes,), added = timed(_IN_RATE[method].gradients, run, [M4_X], ["collision_rate"])
+        return float(slopes["collision_rate"]), added, forward
     elif method in _METHODS:
         run, forward = timed(solve, setup_of(task, seed, particles=size))
         found, added = timed(in_temperature, run, [M4_X], _METHODS[method])
@@ -69,7 +81,9 @@ def measure(task: Task[Sweep]) -> None:
     estimate, added, forward = np.transpose(results)
     variables = {
         "size": Variable("size", sizes, "particles, or for a grid its points on an axis"),
-        "estimate": Variable("run size", estimate, "derivative of the moment along x in the initial T_x"),
+        "estimate": Variable(
+            "run size", estimate, "derivative of the moment along x in the initial T_x, or in the rate"
+        ),
         "seconds": Variable("run size", added, "CPU time that the gradient adds to a forward run", "s"),
         "forward_seconds": Variable("run size", forward, "CPU time of the forward run", "s"),
         "memory": Variable("size", np.array(peaks, float), "peak memory of a forward run and its gradient", "byte"),

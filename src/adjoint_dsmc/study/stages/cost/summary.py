@@ -13,7 +13,7 @@ from ....support.netcdf import Variable
 from ....support.statistics import Estimate, over_runs
 from ...names import labels
 from ...summaries import Inputs, Summaries, Variables, estimated, exact_solution, stacked
-from .plan import GRID_METHODS, MESH
+from .plan import GRID_METHODS, MESH, RATE_METHODS, REPLICAS
 
 
 def _slope(x: Array, error: Estimate) -> Estimate:
@@ -56,9 +56,12 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     every = [(purpose, runs) for purpose, of_purpose in found.items() for runs in of_purpose]
     for purpose, runs in sorted(every, key=lambda entry: order.index(entry[1].settings["method"])):
         method = runs.settings["method"]
-        runs = runs.isel(run=slice(stage["delaunay_runs" if method == MESH else "runs"]))
+        runs = runs.isel(
+            run=slice(stage[{MESH: "delaunay_runs", **dict.fromkeys(RATE_METHODS, "rate_runs")}.get(method, "runs")])
+        )
         objective = Moment(6 if method == "sixth_moment" else 4, 0, 0)
-        exact = exact_solution(settings, objective).gradient()["temperature"][0]
+        slope = exact_solution(settings, objective).gradient()
+        exact = slope["collision_rate"] if method in RATE_METHODS else slope["temperature"][0]
         error = _rms(runs.estimate.values - exact)
         if purpose == "sweep":
             slopes[method] = _slope(runs.seconds.values.mean(axis=0), error)
@@ -81,6 +84,7 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
             "seconds": unknown._replace(mean=table.seconds.values[0, 0]),
         }
         points += [] if _known(points, point) else [point]
+    points.sort(key=lambda point: point["method"] in (REPLICAS, *RATE_METHODS))  # the others keep their places
 
     def column(name: str) -> list[Any]:
         return [point[name] for point in points]

@@ -8,6 +8,7 @@ from ...config import Number, Particles, Sampled, Study
 from ...job import Job, Runs, seeded
 
 TITLE = "Finite differences"
+REPLICAS_NOTE = "Here each run is a set of small replicas with that many particles in all, not one large run."
 _SHIFTS = {"centre": (0, 0.0)} | {
     f"T{name}{offset:+g}": (axis, offset) for axis, name in enumerate("xyz") for offset in (-1.0, -0.5, 0.5, 1.0)
 }
@@ -17,6 +18,7 @@ STARTS = list(_SHIFTS)
 
 class FiniteDifference(Sampled):
     common_particles: Particles
+    replicas: bool
     relative_step: Annotated[float, Field(gt=0, lt=1), Number]
 
 
@@ -27,6 +29,8 @@ class Config(Study):
 class Perturbed(Runs):
     temperatures: list[list[float]] | None = None
     """The starts that share each seed, for common random numbers."""
+    replicas: bool | None = None
+    """Whether each run is a set of replicas with as many particles."""
 
 
 def _temperature(config: Config, start: str) -> list[float]:
@@ -37,12 +41,16 @@ def _temperature(config: Config, start: str) -> list[float]:
 def perturbed(config: Config, temperature: str, particles: int, first: int, last: int) -> Job:
     """Each start has seeds of its own. With the temperature "common", one job takes all but the centre."""
     fields = seeded(config, f"finite_difference/{temperature}/{particles}", particles, first, last)
-    if temperature == "common":
-        runs = Perturbed(**fields, temperatures=[_temperature(config, start) for start in STARTS[1:]])
-        return Job(runs, runs.velocity_bytes, len(STARTS[1:]) * runs.forward_seconds)
-    fields["temperature"] = _temperature(config, temperature)
-    runs = Perturbed(**fields)
-    return Job(runs, runs.velocity_bytes, runs.forward_seconds)
+    starts = [_temperature(config, start) for start in (STARTS[1:] if temperature == "common" else [temperature])]
+    fields |= {"temperatures": starts} if temperature == "common" else {"temperature": starts[0]}
+    runs = Perturbed(**fields, replicas=config.finite_difference.replicas or None)
+    if runs.replicas:
+        return Job(runs, 2e8, len(starts) * runs.forward_seconds / 6)
+    return Job(runs, runs.velocity_bytes, len(starts) * runs.forward_seconds)
+
+
+def caption_note(config: Config) -> str:
+    return REPLICAS_NOTE if config.finite_difference.replicas else ""
 
 
 def largest_jobs(config: Config) -> list[Job]:

@@ -15,6 +15,7 @@ from ...exhibits import SummaryTask, gradient_table, save, summarised, tabulated
 from ...names import PARAMETERS
 from ...summaries import Inputs, Summaries, Variables, estimated, exact_moments, gradient_variables
 from ...verdicts import EXACT, Reference, Verdict, agreement, gradients_agree
+from .plan import REPLICAS_NOTE
 
 
 def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
@@ -83,4 +84,5 @@ def claims(summaries: Summaries) -> Iterator[Verdict]:
 
 def present(task: SummaryTask) -> None:
     summary = summarised(task, "Central differences", summarise)
-    save(task, table2=table2(summary), table3=table3(summary))
+    note = REPLICAS_NOTE if task.settings["stage"]["replicas"] else ""
+    save(task, note, table2=table2(summary), table3=table3(summary))

@@ -15,7 +15,7 @@ TITLE = "Fits"
 
 
 class Fit(Section):
-    """The options of `adjoint-dsmc fit`. Where one is missing, the command's default holds."""
+    """The options of `adjoint-dsmc fit`. Where one is missing, the command's default holds, but for `replicas`."""
 
     name: Name
     file: str
@@ -23,6 +23,7 @@ class Fit(Section):
     dt: Positive | None = None
     runs: Several | None = None
     iterations: Count | None = None
+    replicas: bool | None = None
     temperature: Triple | None = None
     free: list[str] | None = None
     bounds: dict[str, tuple[Annotated[float, Number], Annotated[float, Number]]] | None = None

@@ -9,7 +9,7 @@ from .plan import Request
 
 def fit_file(task: Task[Request]) -> None:
     load_kernels()
-    options = task.settings.options | {"seed": task.settings.seed, "threads": task.threads}
+    options = {"replicas": False} | task.settings.options | {"seed": task.settings.seed, "threads": task.threads}
     with task.working():
         result = fit(task.inputs["observations"][0], options)
     task.write(TITLE, as_variables(result), **result.settings)

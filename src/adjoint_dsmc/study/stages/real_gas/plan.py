@@ -35,7 +35,7 @@ def compare(config: Config, time: str, particles: int, first: int, last: int) ->
         particles=particles,
         seeds=seeds,
     )
-    return Job(runs, runs.run_bytes + 100 * particles, 30 * runs.forward_seconds, reads_tapes=True)
+    return Job(runs, runs.run_bytes + 150 * particles, 55 * runs.forward_seconds, reads_tapes=True)
 
 
 def reader_of_tapes(config: Config, variant: str, particles: int, first: int, last: int) -> Job:

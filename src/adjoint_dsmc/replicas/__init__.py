@@ -1,0 +1,1 @@
+"""Values and gradients with their standard errors, from many small independent runs."""
