@@ -13,7 +13,7 @@ from helpers import ROOT
 
 import adjoint_dsmc as ad
 
-LAYERS = ["support", "kernels", "physics", "run", "gradients", "replicas", "optimise", "study", "commands"]
+LAYERS = ["support", "kernels", "physics", "run", "gradients", "replicas", "flows", "optimise", "study", "commands"]
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -1,4 +1,4 @@
-"""Gradients of the space-homogeneous Boltzmann equation by adjoint DSMC.
+"""Gradients of the Boltzmann equation by adjoint DSMC, for a uniform gas and for flows between walls.
 
 The names in `__all__` are the public interface. Each is imported on first use, so that planning a workflow or
 printing help does not wait for numba.
@@ -15,6 +15,7 @@ __all__ = [
     "CustomLaw",
     "DsmcType",
     "FiniteDifference",
+    "Flow",
     "Gaussian",
     "Grid",
     "LeastSquares",
@@ -25,15 +26,20 @@ __all__ = [
     "Observable",
     "Polynomial",
     "Problem",
+    "Profile",
     "Run",
     "Samples",
+    "Slab",
     "VSSGas",
+    "Wall",
     "estimate",
     "exact_gradient",
     "exact_value",
     "gradient",
+    "open_flow",
     "open_run",
     "simulate",
+    "simulate_flow",
     "value",
 ]
 

@@ -1,5 +1,10 @@
 """Where the public names live."""
 
+from .flows.flow import Flow as Flow
+from .flows.flow import open_flow as open_flow
+from .flows.simulate import simulate_flow as simulate_flow
+from .flows.slab import Slab as Slab
+from .flows.slab import Wall as Wall
 from .gradients.adjoint_dsmc import AdjointDsmc as AdjointDsmc
 from .gradients.api import gradient as gradient
 from .gradients.dsmc_type import DsmcType as DsmcType
@@ -17,6 +22,7 @@ from .physics.objective import Objective as Objective
 from .physics.observables import Moment as Moment
 from .physics.observables import Observable as Observable
 from .physics.observables import Polynomial as Polynomial
+from .physics.profile import Profile as Profile
 from .physics.samples import Samples as Samples
 from .physics.vss import VSSGas as VSSGas
 from .replicas.estimate import estimate as estimate

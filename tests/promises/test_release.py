@@ -11,7 +11,8 @@ from helpers import DATA, M4_X, ROOT
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.cli import main
-from adjoint_dsmc.study.loading import load_config, read_settings
+from adjoint_dsmc.study.loading import load_config
+from adjoint_dsmc.support.settings_file import read_settings
 
 RELEASE = DATA / "release-0.1"
 

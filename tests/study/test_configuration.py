@@ -5,7 +5,8 @@ import yaml
 from helpers import ROOT
 
 from adjoint_dsmc.study.config import Section
-from adjoint_dsmc.study.loading import check_jobs, config_type, load_config, plans, read_settings
+from adjoint_dsmc.study.loading import check_jobs, config_type, load_config, plans
+from adjoint_dsmc.support.settings_file import read_settings
 
 
 @pytest.mark.parametrize("text", ["1e6", "1.0e6", "1_000_000", "1000000", "1000000.0", "'1e6'", "1E+6"])

@@ -10,9 +10,10 @@ import pytest
 from helpers import ROOT
 
 from adjoint_dsmc.study import paper
-from adjoint_dsmc.study.loading import load_config, read_settings
+from adjoint_dsmc.study.loading import load_config
 from adjoint_dsmc.study.stages.cost.summary import _rms, _slope
 from adjoint_dsmc.study.verdicts import DIFFERS, REPRODUCED, in_range, same_spread
+from adjoint_dsmc.support.settings_file import read_settings
 
 TRIALS = 2000
 

@@ -4,9 +4,10 @@ import numpy as np
 from helpers import EXACT_GRADIENTS, ROOT
 
 from adjoint_dsmc.study import paper
-from adjoint_dsmc.study.loading import load_config, read_settings
+from adjoint_dsmc.study.loading import load_config
 from adjoint_dsmc.study.report.audit import audit
 from adjoint_dsmc.study.summaries import load
+from adjoint_dsmc.support.settings_file import read_settings
 
 FOLDER = ROOT / "results" / "published"
 

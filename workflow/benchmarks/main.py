@@ -1,13 +1,11 @@
 """Measure every speed and memory target as a ratio within this one run. Give group names to run only those."""
 
-import contextlib
 import json
 import multiprocessing
-import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -15,9 +13,11 @@ from typing import Any
 import numpy as np
 from baselines import with_jax, with_numpy
 from floor import floor_of
+from flows import flow_gradients, flow_scaling, flow_speed
 from literal_grid import literal_gain, published_sphere
 from parts import parts_of
 from threadpoolctl import threadpool_limits
+from timing import fastest, one_core, report
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.gradients.collision_operator import CollisionOperator
@@ -36,37 +36,6 @@ def simulate(**changes: Any) -> ad.Run:
 
 def ours(**changes: Any) -> Any:
     return ad.gradient(simulate(**changes), M4_X)["temperature"]
-
-
-def fastest(rounds: int, **cases: Callable[[], object]) -> dict[str, float]:
-    """Time the cases in turn, round after round, so that a busy spell of the machine hits them alike."""
-    best = dict.fromkeys(cases, np.inf)
-    for _ in range(rounds):
-        for name, case in cases.items():
-            began = time.perf_counter()
-            case()
-            best[name] = min(best[name], time.perf_counter() - began)
-    print("  " + ", ".join(f"{name} {seconds:.3g} s" for name, seconds in best.items()))
-    return best
-
-
-def report(what: str, measured: float, *, at_least: float = -np.inf, at_most: float = np.inf) -> None:
-    target = f"at least {at_least:.3g}" if np.isfinite(at_least) else f"at most {at_most:.3g}"
-    print(f"{what}: {measured:.3g} (target {target}: {'met' if at_least <= measured <= at_most else 'MISSED'})")
-
-
-@contextlib.contextmanager
-def one_core() -> Iterator[None]:
-    """Pin this thread, and those that it starts, where the system allows it."""
-    if not hasattr(os, "sched_setaffinity"):
-        yield
-        return
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
 
 
 def in_replicas(particles: int = N, **changes: Any) -> Any:
@@ -269,6 +238,9 @@ GROUPS = {
         baselines,
         replicas,
         moment_adjoint,
+        flow_speed,
+        flow_gradients,
+        flow_scaling,
         limits,
         parts,
         scaling,

@@ -16,8 +16,9 @@ from ..gradients.method import Gradient
 from ..gradients.moment_adjoint import MomentAdjoint
 from ..optimise.fit import DEFAULTS
 from ..optimise.fit_output import JSON_VERSION
-from ..optimise.options import default_step, gas_from, units_warning
+from ..optimise.time_steps import default_step, units_warning
 from ..physics.gas import Gas, MaxwellGas
+from ..physics.gas_choice import gas_from
 from ..physics.gaussian import Gaussian
 from ..physics.observables import Moment, Polynomial, named_moments
 from ..replicas.estimate import RELIABLE_PARTICLES, Estimated, Estimator

@@ -10,8 +10,9 @@ from typing import Any
 
 import platformdirs
 
-from ..study.loading import merged, project_folder, read_settings
+from ..study.loading import merged, project_folder
 from ..support.files import write_text
+from ..support.settings_file import read_settings
 from .progress import run_with_progress
 
 

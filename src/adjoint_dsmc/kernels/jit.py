@@ -43,6 +43,8 @@ Ints2 = Annotated[Array, _array(types.int64, 2, readonly=True)]
 OutIndices = Annotated[Array, _array(types.uint32, 1)]
 Indices = Annotated[Array, _array(types.uint32, 1, readonly=True)]
 OutInts1 = Annotated[Array, _array(types.int64, 1)]
+OutInts2 = Annotated[Array, _array(types.int64, 2)]
+OutFlags = Annotated[Array, _array(types.boolean, 1)]
 Rows = Annotated[Array, _array(types.float32, 3)]
 Tape = Annotated[Array, _array(types.float32, 4)]
 Pairs = Annotated[Array, _array(types.uint32, 2)]
@@ -60,7 +62,7 @@ def cache_directory() -> Path | None:
     numba's own key misses edits to inlined functions in other files.
     """
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.binding.get_host_cpu_name()}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()):
         if not root:
@@ -75,10 +77,20 @@ def cache_directory() -> Path | None:
     return None
 
 
+def _types_in(annotated: Any) -> tuple[Any, ...]:
+    """Return numba's types for a function's arguments, or for a named tuple's fields."""
+    hints = get_type_hints(annotated, include_extras=True)
+    return tuple(_type_of(hint) for name, hint in hints.items() if name != "return")
+
+
+def _type_of(hint: Any) -> Any:
+    if hasattr(hint, "_fields"):  # numba converts nothing inside a named tuple, so its arrays must be "Out" ones
+        return types.BaseTuple.from_types(_types_in(hint), hint)
+    return _SCALARS.get(hint) or hint.__metadata__[0]
+
+
 def _compile(function: Callable[..., Any]) -> Any:
-    hints = get_type_hints(function, include_extras=True)
-    del hints["return"]
-    signature = tuple(_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
+    signature = _types_in(function)
     folder = cache_directory()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
@@ -123,6 +135,11 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """Compile a helper into the kernels that call it."""
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def routine(function: F) -> F:
+    """Compile a helper that kernels call, and that is too long to copy into each of them."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
 
 
 def load_kernels() -> None:

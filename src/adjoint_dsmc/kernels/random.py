@@ -18,6 +18,7 @@ from .vectors import BATCH, add, dot, scale, store_column
 
 START, ROUNDING, PAIRING, SCATTERING = range(4)
 REPLICA_START, REPLICA_ROUNDING, REPLICA_PAIRING, REPLICA_SCATTERING = range(4, 8)
+FLOW_WALLS, FLOW_COLLISIONS = range(8, 10)
 
 _F32 = np.float32
 _TWO_TO_THE_11 = int(np.float64(2**11).view(np.int64))
@@ -47,9 +48,20 @@ def _centred(word: Key, low: int) -> Any:
 
 
 @inline
-def _positive(word: Key) -> Any:
-    """Turn a word's top 41 bits into a number in (0, 1]. They fill a double's mantissa: AVX2 cannot convert them."""
-    return _F32(reinterpret(np.int64(word >> np.uint64(23)) | 1 | _TWO_TO_THE_11) - 2.0**11)
+def uniform(word: Key) -> float:
+    """Turn a word's top 41 bits into a number in (0, 1). They fill a double's mantissa: AVX2 cannot convert them."""
+    return reinterpret(np.int64(word >> np.uint64(23)) | 1 | _TWO_TO_THE_11) - 2.0**11
+
+
+@inline
+def exponential(word: Key) -> float:
+    return np.float64(-elementary.short_log(_F32(uniform(word))))
+
+
+@inline
+def normal_pair(word: Key) -> tuple[float, float]:
+    radius, (cosine, sine) = np.sqrt(2 * exponential(word)), elementary.short_circle(_centred(word, 0))
+    return radius * cosine, radius * sine
 
 
 @inline
@@ -86,7 +98,7 @@ def fill_normal(seed: int, first: int, out: Out1) -> None:
         count = (len(batch) + 1) // 2
         for k in range(count):
             word = bits(key, (first + begin) // 2 + k)
-            squares[k], turns[k] = _positive(word), _centred(word, 0)
+            squares[k], turns[k] = _F32(uniform(word)), _centred(word, 0)
         for k in range(count):
             squares[k] = _F32(-2) * elementary.short_log(squares[k])
         for k in range(count):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..physics.gas_choice import gas_from
 from ..physics.gaussian import Gaussian
 from ..run.setup import Setup
 from ..support.checks import Array, InputError, real, whole
@@ -19,7 +20,7 @@ from .fit_model import FitModel
 from .fit_parameters import Values, free_bounds, starting_points, typical_temperature
 from .fit_result import Fit, concluded
 from .observations import read_observations
-from .options import default_step, gas_from, units_warning
+from .time_steps import default_step, units_warning
 
 DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1, "replicas": True}
 JACOBIANS = 3

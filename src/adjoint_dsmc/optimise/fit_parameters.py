@@ -9,7 +9,7 @@ from ..physics.gas import Gas
 from ..support.checks import InputError, suggestion
 from ..support.names import TEMPERATURES
 from .observations import Observation
-from .options import typical_rate
+from .time_steps import typical_rate
 
 Values = dict[str, float]
 """T_x, T_y, T_z and the gas's parameters."""

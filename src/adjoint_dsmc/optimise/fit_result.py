@@ -12,7 +12,7 @@ import numpy as np
 from ..support.checks import Array
 from .fit_model import FitModel
 from .observations import Observation
-from .options import units_warning
+from .time_steps import units_warning
 
 SIGNAL_TO_NOISE = 4
 """A direction counts as seen if the residuals change along it by this many times the Jacobian's own noise."""

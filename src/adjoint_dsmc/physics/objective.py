@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..support.checks import Array, InputError, finite_array, plain_array, real
 from ..support.steps import step_count
-from .observables import Observable
+from .observables import Observable, Polynomial
+from .profile import Profile
 
 
 class Term(NamedTuple):
@@ -16,6 +17,7 @@ class Term(NamedTuple):
     step: int
 
 
+GivenTerm = tuple[Observable | Profile | str, float | None] | Profile | str
 Sources = dict[int, list[tuple[float, Observable]]]
 """A linearised objective: for each step, the observables that it sees there, with their weights."""
 
@@ -23,16 +25,18 @@ Sources = dict[int, list[tuple[float, Observable]]]
 class Objective:
     """J = value(m), where m[k] is the mean of `terms[k] = (observable, time)`. `gradient(m)` returns dJ/dm.
 
-    A time of None is the run's final time.
+    A time of None is the run's final time. For a flow, an observable may also be a name such as "lower.heat", or a
+    `Profile`; and those need no time.
     """
 
     def __init__(
         self,
-        terms: Sequence[tuple[Observable, float | None]],
+        terms: Sequence[GivenTerm],
         value: Callable[[Array], float],
         gradient: Callable[[Array], ArrayLike],
     ) -> None:
-        self.terms = list(terms) if not isinstance(terms, Observable) else []
+        listed = [] if isinstance(terms, Observable | Profile | str) else terms
+        self.terms = [(term, None) if isinstance(term, Profile | str) else term for term in listed]
         if not self.terms or not all(_is_term(term) for term in self.terms):
             raise InputError("an Objective's terms must be a list of one or more pairs (observable, time)")
         if not (callable(value) and callable(gradient)):
@@ -49,9 +53,7 @@ class Objective:
 class LeastSquares(Objective):
     """J = Σ ((m − observed)/uncertainty)²."""
 
-    def __init__(
-        self, terms: Sequence[tuple[Observable, float | None]], observed: ArrayLike, uncertainty: ArrayLike = 1.0
-    ) -> None:
+    def __init__(self, terms: Sequence[GivenTerm], observed: ArrayLike, uncertainty: ArrayLike = 1.0) -> None:
         super().__init__(terms, self._misfit, self._slopes)
         self.observed = finite_array("observed", observed, (len(self.terms),)).copy()
         self.uncertainty = finite_array("uncertainty", uncertainty).copy()
@@ -66,10 +68,11 @@ class LeastSquares(Objective):
 
 
 AnyObjective = Objective | Observable
+FlowObjective = Objective | Polynomial | Profile | str
 
 
 def _is_term(term: object) -> bool:
-    return isinstance(term, tuple | list) and len(term) == 2 and isinstance(term[0], Observable)
+    return isinstance(term, tuple | list) and len(term) == 2 and isinstance(term[0], Observable | Profile | str)
 
 
 def terms_of(objective: AnyObjective, dt: float, steps: int) -> list[Term]:
@@ -77,7 +80,13 @@ def terms_of(objective: AnyObjective, dt: float, steps: int) -> list[Term]:
         return [Term(objective, steps)]
     if not isinstance(objective, Objective):
         raise InputError(f"an objective must be a Moment, Polynomial, Observable or Objective, not {objective!r}")
-    terms = [Term(r, steps if time is None else step_count("time", time, dt)) for r, time in objective.terms]
+    terms = []
+    for observable, time in objective.terms:
+        if not isinstance(observable, Observable):
+            raise InputError(
+                f"{observable!r} is no observable of a uniform gas; use a Moment, Polynomial or Observable"
+            )
+        terms.append(Term(observable, steps if time is None else step_count("time", time, dt)))
     if (last := max(term.step for term in terms)) > steps:
         raise InputError(f"the objective looks at time {last * dt:g}, after t_final = {steps * dt:g}")
     return terms

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from ..support.checks import InputError, real, suggestion
+from ..support.files import PathLike
 from .gas import CollisionLaw, Gas, LawGradient
+from .sparta import read_sparta
 
 BOLTZMANN = 1.380649e-23
 
@@ -64,6 +66,13 @@ class VSSGas(Gas):
             raise InputError(f"there is no gas named '{name}'; {suggestion(key, NAMED_GASES)}")
         mass, diameter, omega, alpha = NAMED_GASES[key]
         return cls(mass=mass, diameter=diameter, omega=omega, alpha=alpha, number_density=number_density)
+
+    @classmethod
+    def from_sparta(
+        cls, species_file: PathLike, vss_file: PathLike, species: str | None = None, *, number_density: float
+    ) -> Self:
+        """Read a species from SPARTA's two files, in SI units. If they list only one, it needs no name."""
+        return cls(**read_sparta(species_file, vss_file, species), number_density=number_density)
 
     @property
     def law(self) -> CollisionLaw:

@@ -3,11 +3,11 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, overload
 
 import numpy as np
 
+from ..gradients.estimated import Estimated, EstimateWarning
 from ..gradients.moment_adjoint import BasisWarning, MomentAdjoint
 from ..physics.gas import Gas
 from ..physics.objective import AnyObjective, Objective, Term, terms_of
@@ -15,6 +15,7 @@ from ..physics.samples import Samples
 from ..physics.start import Start
 from ..run.setup import Setup
 from ..support.checks import Array, InputError, real, whole
+from ..support.statistics import jackknife_error
 from .lanes import LaneSampler, PolynomialSampler
 from .runs import RunSampler
 from .sampler import Request, Sampler
@@ -26,22 +27,6 @@ NEAR_ZERO = 1 / 30
 """A number below this share of one particle's noise meets a tolerance relative to that, or it might never."""
 Progress = Callable[[int, int], None]
 """Is told the particles that are done, and those that are planned so far."""
-
-
-class EstimateWarning(UserWarning):
-    """An estimate is less certain than its error bar says, or than was asked for."""
-
-
-@dataclass(frozen=True)
-class Estimated:
-    value: float
-    value_standard_error: float
-    gradient: dict[str, Array]
-    gradient_standard_error: dict[str, Array]
-    basis_error: dict[str, Array]
-    """How far the moment adjoint's second degree is from the gradient, beyond their noise. Zero without a basis."""
-    particles: int
-    """Those that were run, in all replicas together."""
 
 
 @overload
@@ -202,17 +187,12 @@ class Estimator:
             )
             warnings.warn(message, EstimateWarning, stacklevel=4)
         for name in self.request.names:
-            if any(_beyond_its_error(own, name) for own in found):
+            if any(own.doubts_basis(name) for own in found):
                 message = (
                     f"Two degrees of the moment adjoint disagree on the gradient in {name} by more than its standard "
                     "error; see basis_error. Raise the degree, or check with AdjointDsmc() on whole runs."
                 )
                 warnings.warn(message, BasisWarning, stacklevel=4)
-
-
-def _beyond_its_error(found: Estimated, name: str) -> bool:
-    round_off = 1e-9 * np.abs(found.gradient[name]).max(initial=0)
-    return bool(np.any(found.basis_error[name] > found.gradient_standard_error[name] + round_off))
 
 
 def _jackknife(objective: AnyObjective, groups: Array) -> tuple[Array, Array]:
@@ -229,8 +209,7 @@ def _jackknife(objective: AnyObjective, groups: Array) -> tuple[Array, Array]:
 
     count, mean = len(groups), groups.mean(axis=0)
     without = combined(mean + (mean - groups) / (count - 1))
-    # Few groups give Student's t, whose variance is (count − 1)/(count − 3). This makes it 1.
-    return combined(mean[None])[0], without.std(axis=0) * (count - 1) / math.sqrt(max(count - 3, 1))
+    return combined(mean[None])[0], jackknife_error(without)
 
 
 def _shortfall(found: Estimated, tolerance: float) -> float:

@@ -28,13 +28,14 @@ def _read(module: str) -> tuple[str, list[str]]:
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     tree = ast.parse(path.read_bytes())
     for node in ast.walk(tree):
+        if isinstance(body := getattr(node, "body", None), list):
+            body[:] = [line for line in body if not _does_nothing(line)]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             imported += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
             imported += [base, *(f"{base}.{alias.name}" for alias in node.names)]
-        elif isinstance(body := getattr(node, "body", None), list):
-            body[:] = [line for line in body if not _does_nothing(line)]
     if _PACKAGE in imported:  # it loads its names on first use
         imported.append(f"{_PACKAGE}._public")
     ours = [name for name in imported if name.partition(".")[0] == _PACKAGE and _file(name).is_file()]

@@ -61,7 +61,13 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
 
     layout = "{percentage:3.0f}% |{bar}| {n_fmt} of {total_fmt} {unit}, {remaining} left"
     with tqdm(
-        total=1, unit=what, unit_scale=what == "particles", bar_format=layout, delay=1, disable=None, leave=False
+        total=1,
+        unit=what,
+        unit_scale=what.startswith("particle"),
+        bar_format=layout,
+        delay=1,
+        disable=None,
+        leave=False,
     ) as bar:
 
         def report(done: int, total: int) -> None:

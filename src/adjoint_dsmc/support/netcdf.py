@@ -49,6 +49,10 @@ class Variable:
     """None if the entries have different units, which another variable then lists."""
     attributes: Mapping[str, Any] = field(default_factory=dict)
 
+    @property
+    def described(self) -> dict[str, Any]:
+        return {"long_name": self.long_name, **({} if self.units is None else {"units": self.units}), **self.attributes}
+
 
 def with_error(name: str, variable: Variable, error: ArrayLike) -> dict[str, Variable]:
     """Return a variable and its standard error, linked as CF asks."""
@@ -91,6 +95,30 @@ def _open(path: PathLike, mode: Literal["r", "w"]) -> Any:
     return netCDF4.Dataset(os.fsencode(path).decode("latin-1"), mode, encoding="latin-1")
 
 
+def attributes(kind: str, title: str, settings: Mapping[str, Any], seed: int, cpu_seconds: float) -> dict[str, Any]:
+    return {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by adjoint-dsmc",
+        "source": f"adjoint-dsmc {code_version()}",
+        "references": PAPER,
+        "kind": kind,
+        "format_version": np.int32(FORMAT_VERSIONS.get(kind, 1)),
+        "code_version": code_version(),
+        "settings": json.dumps(settings, default=lambda array: array.tolist()),
+        "seed": np.int64(seed),
+        "cpu_seconds": float(cpu_seconds),
+    }
+
+
+def as_dataset(variables: Mapping[str, Variable], about: Mapping[str, Any]) -> Any:
+    """Return the xarray Dataset that a file of these variables would open as."""
+    import xarray
+
+    content = {name: (own.dimensions.split(), np.asarray(own.values), own.described) for name, own in variables.items()}
+    return xarray.Dataset(content, attrs=about)
+
+
 def write(
     path: PathLike,
     variables: Mapping[str, Variable],
@@ -103,42 +131,26 @@ def write(
 ) -> None:
     with _LOCK, replacing(path) as partial, _open(partial, "w") as dataset:
         dataset.set_fill_off()
-        dataset.setncatts(
-            {
-                "Conventions": "CF-1.11",
-                "title": title,
-                "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by adjoint-dsmc",
-                "source": f"adjoint-dsmc {code_version()}",
-                "references": PAPER,
-                "kind": kind,
-                "format_version": np.int32(FORMAT_VERSIONS.get(kind, 1)),
-                "code_version": code_version(),
-                "settings": json.dumps(settings, default=lambda array: array.tolist()),
-                "seed": np.int64(seed),
-                "cpu_seconds": float(cpu_seconds),
-            }
-        )
+        dataset.setncatts(attributes(kind, title, settings, seed, cpu_seconds))
         for name, variable in variables.items():
             _add(dataset, name, variable)
 
 
 def _add(dataset: Any, name: str, variable: Variable) -> None:
     values, dimensions = np.asarray(variable.values), variable.dimensions.split()
-    attributes = {"long_name": variable.long_name, "units": variable.units, **variable.attributes}
-    if variable.units is None:
-        del attributes["units"]
+    described = variable.described
     if values.dtype.kind in "UO":  # CF wants labels as characters; xarray turns them back into an index
         encoded = np.char.encode(values.astype(str), "utf-8")
         values = encoded.reshape(-1).view("S1").reshape(*values.shape, encoded.itemsize)
         dimensions.append(f"{name}_characters")
-        attributes = {"long_name": variable.long_name, "_Encoding": "utf-8"}
+        described = {"long_name": variable.long_name, "_Encoding": "utf-8"}
     for dimension, size in zip(dimensions, values.shape, strict=True):
         if dimension not in dataset.dimensions:
             dataset.createDimension(dimension, size)
     stored = dataset.createVariable(name, values.dtype, dimensions, fill_value=False)
     stored.set_auto_maskandscale(False)
     stored.set_auto_chartostring(False)
-    stored.setncatts(attributes)
+    stored.setncatts(described)
     for rows in slabs(values):
         stored[rows] = values[rows]
 

@@ -1,6 +1,8 @@
 """Means over independent runs, and the seeds of those runs."""
 
 import hashlib
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,21 @@ def over_runs(values: ArrayLike) -> Estimate:
     array = np.asarray(values, float)
     spread = array.std(axis=0, ddof=1) if len(array) > 1 else np.full(array.shape[1:], np.nan)
     return Estimate(array.mean(axis=0), spread / np.sqrt(len(array)))
+
+
+def all_then_without_each(groups: Array) -> Iterator[Array]:
+    """Yield the mean along the first axis, and then the means that leave out one group each."""
+    mean = groups.mean(axis=0, dtype=float)
+    yield mean
+    for group in groups:
+        yield mean + (mean - group) / (len(groups) - 1)
+
+
+def jackknife_error(without_each: Array) -> Array:
+    """Return the standard error of a function of means, from its values with each group left out."""
+    count = len(without_each)
+    # Few groups give Student's t, whose variance is (count − 1)/(count − 3). This makes it 1.
+    return without_each.std(axis=0) * (count - 1) / math.sqrt(max(count - 3, 1))
 
 
 def derived_seed(seed: int, *labels: object) -> int:

@@ -1,0 +1,106 @@
+"""The physics of a flow: its parameters by name, and the same in the units that the solver works in."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ..physics.gas import Gas, MaxwellGas
+from ..physics.vss import VSSGas
+from ..support.checks import InputError
+from .continuum import Continuum, continuum
+from .scaled import Scaled, Units
+from .slab import SIDES, WALL_PARAMETERS, Slab
+
+BOTH_WALLS = "accommodation"
+"""The parameter that moves both walls' accommodation together."""
+KNUDSEN = "Kn = λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature"
+
+
+@dataclass(frozen=True)
+class Case:
+    slab: Slab
+    gas: Gas
+
+    @classmethod
+    def checked(cls, slab: Slab, gas: Gas | None) -> Self:
+        if not isinstance(slab, Slab):
+            raise InputError(f"a flow needs a Slab, not {slab!r}")
+        if not isinstance(gas := MaxwellGas() if gas is None else gas, Gas):
+            raise InputError(f"gas must be a MaxwellGas or VSSGas, not {gas!r}")
+        return cls(slab, gas)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        of_walls = {
+            f"{side}.{name}": getattr(wall, name)
+            for side, wall in zip(SIDES, self.slab.walls, strict=True)
+            for name in WALL_PARAMETERS
+        }
+        density = {"number_density": self.gas.number_density} if isinstance(self.gas, VSSGas) else {}
+        return of_walls | self.gas.parameters | density | {"width": self.slab.width, "force": self.slab.force}
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.parameters, BOTH_WALLS]
+
+    def with_parameters(self, values: Mapping[str, Any]) -> Self:
+        both = {f"{side}.{BOTH_WALLS}": values[BOTH_WALLS] for side in SIDES if BOTH_WALLS in values}
+        every = self.parameters | both | dict(values)
+        lower, upper = (
+            dataclasses.replace(wall, **{name: every[f"{side}.{name}"] for name in WALL_PARAMETERS})
+            for side, wall in zip(SIDES, self.slab.walls, strict=True)
+        )
+        of_gas = {field.name: every[field.name] for field in dataclasses.fields(self.gas) if field.name in values}
+        return type(self)(Slab(every["width"], lower, upper, every["force"]), self.gas.varied(of_gas))
+
+    @property
+    def in_si(self) -> bool:
+        return isinstance(self.gas, VSSGas)
+
+    @property
+    def molecular_mass(self) -> float:
+        return self.gas.mass if isinstance(self.gas, VSSGas) else 1.0
+
+    @property
+    def wall_units(self) -> Units:
+        """Return the units of the walls' mean temperature and velocity."""
+        temperature = (self.slab.lower.temperature + self.slab.upper.temperature) / 2
+        drift = (self.slab.lower.velocity + self.slab.upper.velocity) / 2
+        return Units(self.slab.width, math.sqrt(self.gas.variance_per_temperature * temperature), drift)
+
+    @property
+    def knudsen(self) -> float:
+        """Return the number that KNUDSEN defines. For hard spheres it is 1/(√2 π d² n width)."""
+        scaled = self.in_units(self.wall_units)
+        return 16 / 5 / math.sqrt(2 * math.pi) * float(scaled.viscosity(1.0)) if scaled.rate else math.inf
+
+    def in_units(self, units: Units) -> Scaled:
+        law, walls = self.gas.law, self.slab.walls
+        return Scaled(
+            temperature=np.array([wall.temperature for wall in walls]) / self.temperature_unit(units),
+            velocity=(np.array([wall.velocity for wall in walls]) - units.drift) / units.speed,
+            accommodation=np.array([wall.accommodation for wall in walls]),
+            force=self.slab.force * units.time / units.speed,
+            rate=float(law.rate_at(units.speed)) * units.time,
+            exponent=float(law.exponent),
+            alpha=float(law.alpha),
+        )
+
+    def temperature_unit(self, units: Units) -> float:
+        return units.speed**2 / self.gas.variance_per_temperature
+
+    @functools.cached_property
+    def steady_units(self) -> Units:
+        """Return units in which the steady gas has about unit temperature and no mean velocity."""
+        rough = self.wall_units
+        guess = continuum(self.in_units(rough))
+        return rough.adapted(guess.mean(guess.velocity), guess.mean(guess.temperature))
+
+    @functools.cached_property
+    def steady_guess(self) -> Continuum:
+        return continuum(self.in_units(self.steady_units))

@@ -1,0 +1,105 @@
+"""A finished flow, as the user holds it."""
+
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+from ..gradients.estimated import Estimated
+from ..gradients.moment_adjoint import BasisWarning
+from ..physics.gas import Gas
+from ..physics.objective import FlowObjective
+from ..support import netcdf
+from ..support.files import PathLike
+from ..support.tables import Table
+from . import tape_file
+from .estimates import Estimator
+from .figure import SIZE, draw_profiles
+from .results import results
+from .slab import Slab
+from .summary import flux_table
+from .tape import Settings, Tape
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
+TOLERATED_BASIS_ERROR = 0.02
+"""The lower degree is a few times worse than the one that is used, so a gap below this share deserves no warning."""
+
+
+class Flow:
+    """What `simulate_flow` and `open_flow` return. It holds the run's tape, from which all results follow."""
+
+    def __init__(self, tape: Tape, doubts: Sequence[str], cpu_seconds: float) -> None:
+        self._tape, self._estimator = tape, Estimator(tape)
+        self.warnings, self.cpu_seconds = list(doubts), cpu_seconds
+
+    @property
+    def slab(self) -> Slab:
+        return self._tape.case.slab
+
+    @property
+    def gas(self) -> Gas:
+        return self._tape.case.gas
+
+    @property
+    def knudsen_number(self) -> float:
+        """λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature."""
+        return self._tape.case.knudsen
+
+    @property
+    def settings(self) -> Settings:
+        """The `particles`, `cells`, `dt`, `warm_up` and `duration` that were used, and their `discretisation_error`."""
+        return self._tape.settings
+
+    @overload
+    def estimate(self, objective: FlowObjective, wrt: Sequence[str] | None = None) -> Estimated: ...  # type: ignore[overload-overlap]
+    @overload
+    def estimate(self, objective: Sequence[FlowObjective], wrt: Sequence[str] | None = None) -> list[Estimated]: ...
+    def estimate(self, objective: Any, wrt: Sequence[str] | None = None) -> Estimated | list[Estimated]:
+        """Return a result and its gradient with their standard errors; for a list of them, a list.
+
+        `objective` is a name such as "lower.shear", a `Profile`, a `Moment` or `Polynomial` for its mean over the gas,
+        or an `Objective` of those. `wrt` defaults to every parameter.
+        """
+        several, names = isinstance(objective, list | tuple), self._estimator.names(wrt)
+        found = self._estimator.estimates(objective if several else [objective], names)
+        if doubted := [name for name in names if any(own.doubts_basis(name, TOLERATED_BASIS_ERROR) for own in found)]:
+            message = (
+                f"Two degrees of the moment adjoint disagree on the gradient in {', '.join(doubted)}; see basis_error. "
+                f"Run the flow with a degree above {self._tape.basis.degree}."
+            )
+            warnings.warn(message, BasisWarning, stacklevel=2)
+        return found if several else found[0]
+
+    def to_xarray(self) -> "Dataset":
+        """Return the wall fluxes, the flow rate and the profiles, each with its standard error."""
+        settings = tape_file.describe(self._tape, self.warnings)
+        about = netcdf.attributes(tape_file.KIND, tape_file.TITLE, settings, self._tape.seed, self.cpu_seconds)
+        return netcdf.as_dataset(results(self._tape), about)
+
+    def to_netcdf(self, path: PathLike) -> None:
+        """Save what `to_xarray` returns, and the tape. `open_flow` reads it back."""
+        tape_file.write(path, self._tape, self.warnings, self.cpu_seconds)
+
+    def plot(self) -> "Figure":
+        """Return a Matplotlib figure of the profiles, with bands of two standard errors."""
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=SIZE, layout="constrained")
+        draw_profiles(figure, self.to_xarray())
+        return figure
+
+    def __repr__(self) -> str:
+        return self._table().as_text()
+
+    def _repr_html_(self) -> str:
+        return self._table().as_html()
+
+    def _table(self) -> Table:
+        return flux_table(self._estimator)
+
+
+def open_flow(path: PathLike) -> Flow:
+    """Read what `Flow.to_netcdf` has saved."""
+    return Flow(*tape_file.read(path))

@@ -1,0 +1,197 @@
+"""The cells, steps, particles and zones of a run: the user's where given, and else those that the accuracy needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..support.checks import Array, InputError
+from ..support.memory import require_memory
+from ..support.steps import MOST_STEPS, fitting_step, rounded_down, step_count
+from .basis import Basis, zone_edges
+from .request import GROUPS, MOST_CELLS, Request
+from .scaled import Scaled, Units
+from .scales import CELL_BIAS, CROWD_BIAS, STEP_BIAS, Scales, scales_in_time, steady_scales
+
+STEADY_DEGREE, DEGREE_IN_TIME = 5, 4
+INTERVALS = 20
+SAMPLED_SHARE = 0.2
+"""To sample a collision or a snapshot for the adjoint costs five times as much as to make it."""
+FEWEST_CELLS, LONGEST_STEP = 50, 0.2
+SMALL_CHAIN, LARGE_CHAIN = 2**12, 2**17
+"""Below the first, each step's fixed cost counts. Above the second, a chain no longer fits the processor's cache."""
+MOST_WORK = 1e13
+"""In particle-steps: a few days on one core."""
+BYTES_A_PARTICLE = 64
+
+
+@dataclass(frozen=True)
+class Plan:
+    """In the solver's units. Each group has `chains` chains to begin with, of `particles` molecules each."""
+
+    request: Request
+    units: Units
+    scales: Scales
+    accuracy: float
+    """The relative standard error that the biases are held against."""
+    cells: int
+    dt: float
+    particles: int
+    chains: int
+    warm_up: int
+    stretches: list[int]
+    """The steps of each interval. A steady flow has an early and a late one, which are compared and then joined."""
+
+    @property
+    def scaled(self) -> Scaled:
+        return self.request.case.in_units(self.units)
+
+    @property
+    def steady(self) -> bool:
+        return self.request.start is None
+
+    @property
+    def work(self) -> int:
+        return GROUPS * self.chains * self.particles * (self.warm_up + sum(self.stretches))
+
+    @property
+    def biases(self) -> dict[str, float]:
+        return self.scales.biases(self.cells, self.dt, self.particles)
+
+    def snapshots(self, steps: int) -> int:
+        """Return how many there are in so many steps: two in the time in which a molecule forgets its velocity."""
+        return min(steps, math.ceil(2 * steps * self.dt / min(self.scales.relaxation_time, 1)))
+
+    def sampled_snapshots(self, steps: int) -> int:
+        """Return how many of those the adjoint samples."""
+        every = self.snapshots(steps)
+        return max(math.ceil(SAMPLED_SHARE * every), min(every, 4 if self.steady else 1))
+
+    def sampled_steps(self, steps: int) -> int:
+        """Return the steps whose collisions the adjoint samples. Where collisions are rare, it takes all."""
+        return max(math.ceil(np.clip(self.scales.relaxation_time, SAMPLED_SHARE, 1) * steps), min(steps, 2))
+
+    @property
+    def basis(self) -> Basis:
+        degree = self.request.degree or (STEADY_DEGREE if self.steady else DEGREE_IN_TIME)
+        return Basis(degree, float(0.3 / np.clip(self.scales.free_path, 1, 1e3) ** 0.75))
+
+    @property
+    def zones(self) -> Array:
+        """Return the edges. Even the thinnest zone must see many more molecules than the basis has functions."""
+        steps, layer = sum(self.stretches), self.scales.shortest_path
+        snapshots = self.sampled_snapshots(steps if self.steady else min(self.stretches))
+        if not self.steady:
+            layer = min(layer, steps * self.dt)
+        thinnest = 50 * self.basis.half / (GROUPS * self.chains * self.particles * snapshots)
+        return zone_edges(max(min(layer, 0.5) / 15, thinnest), max(0.07 if self.steady else 0.1, thinnest))
+
+
+def plan_for(request: Request) -> Plan:
+    plan = _steady(request) if request.start is None else _in_time(request)
+    _refuse_if_oversized(plan)
+    return plan
+
+
+def _accuracy(request: Request, relative_variance: float) -> float:
+    if request.tolerance:
+        return min(request.tolerance, 0.03)
+    return float(np.clip(math.sqrt(relative_variance), 5e-4, 0.01))
+
+
+def _resolution(scales: Scales, accuracy: float) -> tuple[int, float, int]:
+    """Return cells, a step and the molecules of a chain that each cause at most a sixth of the error."""
+    allowed = accuracy / 6 / scales.bulk_share
+    width = min(scales.free_path * math.sqrt(allowed / CELL_BIAS), scales.shortest_path / 2, 1 / FEWEST_CELLS)
+    dt = min(scales.relaxation_time * math.sqrt(allowed / STEP_BIAS), 0.4 * scales.shortest_time, LONGEST_STEP)
+    return math.ceil(1 / width - 1e-9), dt, math.ceil(CROWD_BIAS / allowed / min(scales.free_path, 1))
+
+
+def _guess_error(scales: Scales) -> float:
+    """Return about how far the continuum's fluxes, from which a steady run starts, are from the true ones."""
+    return min(1, 0.03 + 3 * scales.free_path)
+
+
+def _warm_up(scales: Scales, accuracy: float) -> float:
+    return scales.settling_time * math.log(4 * _guess_error(scales) / accuracy)
+
+
+def _steady(request: Request) -> Plan:
+    units, scales = request.case.steady_units, steady_scales(request.case.steady_guess)
+    duration = request.duration / units.time if request.duration else 2 * scales.settling_time
+    accuracy = _accuracy(request, 2 / (scales.shear_response * (request.particles or 1) * duration))
+    cells, dt, crowd = _resolution(scales, accuracy)
+    cells, dt = request.cells or cells, request.dt / units.time if request.dt else dt
+    particles = math.ceil(request.particles / GROUPS) if request.particles else max(SMALL_CHAIN, crowd, 4 * cells)
+    warm_up = _warm_up(scales, accuracy) if request.warm_up is None else request.warm_up / units.time
+    steps = max(2, round(duration / dt))
+    early = max(1, min(steps // 2, round(scales.settling_time / dt)))
+    return Plan(request, units, scales, accuracy, cells, dt, particles, 1, round(warm_up / dt), [early, steps - early])
+
+
+def _in_time(request: Request) -> Plan:
+    assert request.start is not None and request.t_final is not None
+    units, scales = scales_in_time(request.case, request.start, request.t_final)
+    accuracy = _accuracy(request, 9 / (request.particles or 1))
+    cells, longest, crowd = _resolution(scales, accuracy)
+    cells, interval = request.cells or cells, request.t_final / INTERVALS
+    if request.times:
+        dt = request.dt or fitting_step([interval, *request.times], longest * units.time)
+    else:
+        dt = request.dt or interval / math.ceil(interval / (longest * units.time))
+    if request.times and not request.dt and dt < min(interval, longest * units.time) / 100:
+        raise InputError(
+            f"times have no common step above {dt:.3g}; round them, as to multiples of {interval / 10:.3g}"
+        )
+    steps = step_count("t_final", request.t_final, dt)
+    ends = {round(steps * k / INTERVALS) for k in range(INTERVALS + 1)} | {round(time / dt) for time in request.times}
+    in_a_group = math.ceil(request.particles / GROUPS) if request.particles else max(2 * SMALL_CHAIN, crowd, 4 * cells)
+    chains = math.ceil(in_a_group / max(LARGE_CHAIN, 2 * crowd))
+    particles, stretches = math.ceil(in_a_group / chains), np.diff(sorted(ends)).tolist()
+    return Plan(request, units, scales, accuracy, cells, dt / units.time, particles, chains, 0, stretches)
+
+
+def _refuse_if_oversized(plan: Plan) -> None:
+    request, steps = plan.request, plan.warm_up + sum(plan.stretches)
+    if plan.work > MOST_WORK or plan.cells > MOST_CELLS or steps > MOST_STEPS:
+        keys = ("tolerance", "particles", "cells", "dt", "warm_up", "duration", "t_final")
+        given = [f"{key} = {getattr(request, key):g}" for key in keys if getattr(request, key)]
+        density = "number_density" if "number_density" in request.case.names else "collision_rate"
+        weakest = max(wall.accommodation for wall in request.case.slab.walls)
+        raise InputError(
+            f"this flow is too large: with {', '.join(given)}, it needs {float(steps):.2g} steps of "
+            f"{float(GROUPS * plan.chains * plan.particles):.2g} particles in {float(plan.cells):.2g} cells. The "
+            f"limits are {MOST_WORK:.0e} particle-steps, {MOST_STEPS:.0e} steps and {MOST_CELLS:.0e} cells. Its width "
+            f"and {density} give Kn = {request.case.knudsen:.2g}, and its accommodation is at most {weakest:g}"
+        )
+    held = GROUPS if plan.steady else request.threads
+    require_memory(f"particles = {request.particles}", held * plan.particles * BYTES_A_PARTICLE)
+    if request.gradients:
+        entries = GROUPS * len(plan.stretches) * len(plan.zones) * (2 * plan.basis.half) ** 2
+        require_memory(f"the tape of degree = {plan.basis.degree}", 40 * entries, "; lower it, or give fewer times")
+
+
+def doubts_about(plan: Plan) -> list[str]:
+    """Say which of the user's own settings would bias the fluxes by more than about their standard error."""
+    request, scales, time = plan.request, plan.scales, plan.units.time
+    cells, dt, crowd = _resolution(scales, plan.accuracy)
+    coarse = {"cells": plan.cells * scales.shortest_path < 1, "dt": plan.dt > scales.shortest_time, "particles": False}
+    advice = {
+        "cells": f"The cells are {1 / (plan.cells * scales.shortest_path):.2g} free paths wide; take cells = {cells}",
+        "dt": f"A step lasts {plan.dt / scales.shortest_time:.2g} collision times; take dt = {rounded_down(dt * time)}",
+        "particles": f"Few particles lie within a free path; take particles = {GROUPS * crowd}",
+    }
+    doubts = [
+        f"{advice[key]}, or leave it out. As it is, the fluxes are biased by about {bias:.2%}."
+        for key, bias in plan.biases.items()
+        if getattr(request, key) and (coarse[key] or bias > max(plan.accuracy, 0.002))
+    ]
+    if request.warm_up is not None:
+        share = min(1, scales.settling_time / (sum(plan.stretches) * plan.dt)) if request.duration else 1
+        left = share * _guess_error(scales) * math.exp(-plan.warm_up * plan.dt / scales.settling_time)
+        if request.case.steady_guess.unevenness * left > 3 * plan.accuracy:
+            doubts.append(
+                f"The flow may not be steady after warm_up = {request.warm_up:g}; take "
+                f"{_warm_up(scales, plan.accuracy) * time:.2g}, or leave it out."
+            )
+    return doubts

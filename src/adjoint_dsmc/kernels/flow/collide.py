@@ -1,0 +1,95 @@
+"""Collisions within cells: Bird's no-time-counter scheme, with candidates that arrive as a Poisson process.
+
+Rounding each cell's expected number of candidates instead would make the error first order in the step, wherever
+cells hold few molecules.
+"""
+
+import math
+
+import numpy as np
+
+from .. import elementary, random
+from ..jit import Array, Key, inline, routine
+from ..scattering import polar, scatter, soften
+from ..vectors import dot, load_column, store_column, subtract
+from .sampling import note_collision, sample_collisions
+from .state import Cells, Collisions, Molecules, Samples
+
+_AT_ONCE = 128
+"""Candidates whose random numbers are made together, in loops that vectorise."""
+
+
+@inline
+def _index_below(word: Key, low: int, count: Key) -> Key:
+    return (((word >> np.uint64(low)) & np.uint64(0xFFFFFFFF)) * count) >> np.uint64(32)
+
+
+@routine
+def _choose(
+    key: Key, batch: int, cells: Cells, per_pair: float, reached: tuple[int, float], pairs: Array
+) -> tuple[int, tuple[int, float]]:
+    """Fill `pairs` with the next candidates. Return how many there are, and the point that was reached.
+
+    The cells lie end to end on a line, each as long as the candidates that it expects. A point on it is a cell and the
+    distance from that cell's beginning.
+    """
+    start, order, (cell, distance) = cells.start, cells.order, reached
+    gaps, last = np.empty(_AT_ONCE), len(start) - 1
+    for k in range(_AT_ONCE):
+        gaps[k] = random.exponential(random.bits(key, 2 * _AT_ONCE * batch + k))
+    for k in range(_AT_ONCE):
+        distance += gaps[k]
+        while True:
+            if cell == last:
+                return k, (cell, distance)
+            held = np.int64(start[cell + 1]) - np.int64(start[cell])
+            length = per_pair * (held * (held - 1))
+            if distance < length:
+                break
+            cell, distance = cell + 1, distance - length
+        word = random.bits(key, (2 * batch + 1) * _AT_ONCE + k)
+        first, second = _index_below(word, 0, np.uint64(held)), _index_below(word, 32, np.uint64(held - 1))
+        second += np.uint64(second >= first)
+        pairs[0, k], pairs[1, k] = order[start[cell] + first], order[start[cell] + second]
+    return _AT_ONCE, (cell, distance)
+
+
+@routine
+def collide(
+    key: Key, time: float, molecules: Molecules, cells: Cells, law: Collisions, samples: Samples, sampled: bool
+) -> None:
+    x, v, bound, alpha = molecules.x, molecules.v, law.bound[0], law.alpha
+    per_pair = 0.5 * law.rate * bound**law.exponent * time * (len(cells.start) - 1) / len(x)
+    choices, verdicts, turns = random.bits(key, 0), random.bits(key, 1), random.bits(key, 2)
+    pairs, needed, slots = np.empty((2, _AT_ONCE), np.uint32), np.zeros(_AT_ONCE), np.arange(_AT_ONCE)
+    directions, log = np.empty((3, _AT_ONCE)), np.empty((13, _AT_ONCE))
+    reached, batch, count, fastest = (0, 0.0), 0, _AT_ONCE, bound * bound
+    while count == _AT_ONCE:
+        count, reached = _choose(choices, batch, cells, per_pair, reached, pairs)
+        random.fill_isotropic(directions, turns, count, slots, batch * _AT_ONCE)
+        if law.exponent > 0:  # a pair collides if (u/bound)^exponent exceeds a uniform number
+            for k in range(count):
+                needed[k] = random.exponential(random.bits(verdicts, batch * _AT_ONCE + k))
+            for k in range(count):
+                needed[k] = bound * bound * elementary.exp(needed[k] * (-2 / law.exponent))
+        done = 0
+        for k in range(count):
+            i, j = pairs[0, k], pairs[1, k]
+            before = load_column(v, i), load_column(v, j)
+            relative = subtract(before[0], before[1])
+            if dot(relative, relative) < needed[k]:
+                continue
+            fastest = max(fastest, dot(relative, relative))
+            speed, direction = polar(relative)
+            sigma = load_column(directions, k)
+            after = scatter(before[0], before[1], speed, sigma if alpha == 1 else soften(sigma, direction, alpha))
+            store_column(v, i, after[0])
+            store_column(v, j, after[1])
+            if sampled:
+                note_collision(log, done, x[i], before, after)
+                done += 1
+        if done:
+            sample_collisions(samples, log, done, alpha)
+        batch += 1
+    if fastest > bound * bound:
+        law.bound[0] = math.sqrt(fastest)

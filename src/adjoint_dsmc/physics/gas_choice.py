@@ -1,0 +1,36 @@
+"""The gas that a command's options, a case file or a fit in the study's configuration asks for."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..support.checks import InputError
+from ..support.sparta_names import sparta_files
+from .gas import Gas, MaxwellGas
+from .vss import VSSGas
+
+VSS_OPTIONS = ("number_density", "mass", "diameter", "omega", "alpha", "reference_temperature")
+GAS_OPTIONS = ("gas", "collision_rate", *VSS_OPTIONS)
+
+
+def gas_from(options: Mapping[str, Any]) -> Gas:
+    """`gas` is "maxwell" (the default) or "vss"; or a name or SPARTA's files, which the other options may change."""
+    text = str(options.get("gas") or "maxwell").strip()
+    name, given = text.lower(), {key: options[key] for key in VSS_OPTIONS if options.get(key) is not None}
+    if name == "maxwell":
+        if given:
+            raise InputError(f"{next(iter(given))} belongs to a real gas; also choose one, such as argon or vss")
+        return MaxwellGas(1.0 if options.get("collision_rate") is None else options["collision_rate"])
+    if options.get("collision_rate") is not None:
+        raise InputError(f"collision_rate belongs to Maxwell molecules; {text} takes a number_density and a diameter")
+    for key in VSS_OPTIONS[:4] if name == "vss" else VSS_OPTIONS[:1]:
+        if key not in given:
+            raise InputError(f"the gas {text} needs a {key}")
+    if name == "vss":
+        return VSSGas(**given)
+    if files := sparta_files(text):
+        gas = VSSGas.from_sparta(
+            files.species_file, files.vss_file, files.species, number_density=given["number_density"]
+        )
+    else:
+        gas = VSSGas.named(name, number_density=given["number_density"])
+    return gas.with_parameters(**given)
