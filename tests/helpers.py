@@ -62,3 +62,9 @@ def assert_mean_is(samples, expected, *, catches):
 
 def assert_uniform(counts):
     assert stats.chisquare(np.ravel(counts)).pvalue > FALSE_ALARM
+
+
+def hard_spheres(knudsen):
+    """k/m = 1, and Kn = 1/(√2 π d² n) in a unit gap."""
+    diameter = (np.sqrt(2) * np.pi * knudsen) ** -0.5
+    return ad.VSSGas(mass=BOLTZMANN, diameter=diameter, omega=0.5, number_density=1)

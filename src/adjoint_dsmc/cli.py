@@ -38,10 +38,14 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
     )
     parser.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
     parser.add_argument("--runs", type=_number, help="independent runs behind the sampling error (default: 8)")
-    parser.add_argument("--threads", type=_number, help="threads, which change no result (default: 1)")
+    parser.add_argument("--threads", type=_number, help="threads, which change no result (default: 1; for flows, all)")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     gas = parser.add_argument_group("gas", "Maxwell molecules have k/m = 1. Real gases are in SI units.")
-    gas.add_argument("--gas", help="maxwell (default), helium, neon, argon, krypton, xenon, or vss for your own")
+    gas.add_argument(
+        "--gas",
+        help="maxwell (default), helium, neon, argon, krypton, xenon, vss for your own, "
+        "or SPARTA's files as in air.species:N2",
+    )
     gas.add_argument("--collision-rate", type=_number, help="of Maxwell molecules (default: 1)")
     gas.add_argument("--number-density", type=_number, help="of a real gas, in 1/m³")
     for name, meaning in (
@@ -52,6 +56,18 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
         ("reference-temperature", "in K"),
     ):
         gas.add_argument(f"--{name}", type=_number, help=f"{meaning}; replaces the named gas's own")
+
+
+def _add_flow(flow: argparse.ArgumentParser) -> None:
+    flow.add_argument("case", metavar="CASE.yaml", help="the gas and the walls, as in config/cases/couette.yaml")
+    flow.add_argument("--of", nargs="+", metavar="RESULT", help="whose sensitivities to print, such as upper.heat")
+    flow.add_argument("--tolerance", type=_number, help="the fluxes' relative standard error (default: 0.01)")
+    flow.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
+    flow.add_argument("--threads", type=_number, help="threads, which change no result (default: all cores)")
+    flow.add_argument("--json", action="store_true", help="print every result and gradient as JSON")
+    flow.add_argument("--save-json", metavar="FILE.json", help="save that JSON")
+    flow.add_argument("--netcdf", metavar="FILE.nc", help="save the results, the profiles and the tape")
+    flow.add_argument("--plot", metavar="FILE.png", help="save a plot of the profiles")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -86,16 +102,21 @@ def _parser() -> argparse.ArgumentParser:
     gradient.add_argument("--degree", type=_number, help="of the moment adjoint's polynomials (default: 6)")
     _add_simulation(gradient, "the start's (default for Maxwell molecules: 0.5 1 1)", "a small one")
 
-    fit = commands.add_parser("fit", help="fit initial temperatures, or a gas, to observed moments", allow_abbrev=False)
+    _add_flow(commands.add_parser("flow", help="print a flow's fluxes and sensitivities", allow_abbrev=False))
+
+    fit = commands.add_parser("fit", help="fit walls, a gas or a start to observations", allow_abbrev=False)
     fit.add_argument(
-        "file", help="a table of observable, time, value and optionally uncertainty; at most 1 MiB and 2000 rows"
+        "file", help="a table of observable, value and optionally uncertainty, with the time or the case's settings"
     )
     fit.add_argument(
         "--free",
         nargs="+",
         metavar="NAME",
-        help="what to fit: temperature (default), T_x, T_y, T_z, or parameters of the gas",
+        help="what to fit: temperature (default), T_x, T_y, T_z, or parameters of the gas; with --case, "
+        "accommodation (default) or any parameter of the case, such as lower.temperature",
     )
+    fit.add_argument("--case", metavar="CASE.yaml", help="fit a steady flow between these walls")
+    fit.add_argument("--tolerance", type=_number, help="with --case: each prediction's relative standard error")
     fit.add_argument(
         "--bounds", nargs=3, action="append", default=[], metavar=("NAME", "LOWER", "UPPER"), help="may be repeated"
     )
@@ -103,6 +124,9 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("--history", metavar="FILE.nc", help="save the fit and its trials as netCDF")
     fit.add_argument("--plot", metavar="FILE.png", help="save a plot of the fit")
     _add_simulation(fit, "the first guess, or the values held fixed", "a small one that divides the times")
+
+    examples = commands.add_parser("examples", help="copy the example cases, observations and notebooks")
+    examples.add_argument("folder", nargs="?", default="examples", help="where to put them (default: examples)")
     return parser
 
 

@@ -8,9 +8,10 @@ import pytest
 from driving import SNAKEMAKE, assert_same_numbers, limited, planned_jobs, run
 from slurm import private_slurm
 
-from adjoint_dsmc.study.loading import load_config, project_folder
+from adjoint_dsmc.study.loading import load_config
 from adjoint_dsmc.support.netcdf import code_version
 from adjoint_dsmc.support.settings_file import read_settings
+from adjoint_dsmc.support.shipped import project_folder
 
 COMMAND = [Path(sys.executable).with_name("adjoint-dsmc"), "run", "--preset", "quick"]
 OPTIONS = ["--slurm-status-command", "squeue", "--slurm-no-account"]

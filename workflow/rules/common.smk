@@ -6,7 +6,8 @@ import jinja2
 
 from adjoint_dsmc.study.fingerprint import fingerprint
 from adjoint_dsmc.study.job import Job, Settings
-from adjoint_dsmc.study.loading import check_jobs, load_config, plans, project_folder, refusing
+from adjoint_dsmc.study.loading import check_jobs, load_config, plans, refusing
+from adjoint_dsmc.support.shipped import project_folder
 from adjoint_dsmc.support.console import show, tolerate_any_locale
 from adjoint_dsmc.support.memory import machine_memory
 

@@ -6,6 +6,7 @@ rule fit:
     input:
         kernels=KERNELS,
         observations=lambda wildcards: ask(fits.observations, wildcards),
+        case_and_gas=lambda wildcards: ask(fits.other_files, wildcards),
     output:
         "<results>/runs/fit/{name}.nc",
     log:
@@ -22,7 +23,7 @@ rule fit:
 
 
 rule fits_summary:
-    """The fitted parameters and the residuals."""
+    """The fitted parameters, curves and residuals."""
     input:
         fits=expand(rules.fit.output, name=[entry.name for entry in CONFIG.fits]),
     output:

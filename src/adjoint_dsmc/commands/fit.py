@@ -4,18 +4,18 @@ import json
 import time
 import warnings
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from ..optimise.fit import fit
-from ..optimise.fit_output import TITLE, as_json, as_text, as_variables
+from ..optimise.fit_output import as_json, as_text, as_variables
 from ..optimise.fit_result import Fit
+from ..optimise.flow_fit import fit_flows
 from ..physics.gas import ConventionWarning
 from ..support import netcdf
 from ..support.checks import InputError
 from ..support.console import remark, show
-
-PLOT_ENDINGS = (".png", ".pdf", ".svg")
+from ..support.shipped import own_or_shipped
+from .outputs import check_outputs
 
 
 def _progress(trial: int, misfit: float, values: Mapping[str, float]) -> None:
@@ -23,24 +23,17 @@ def _progress(trial: int, misfit: float, values: Mapping[str, float]) -> None:
     remark(f"trial {trial:>2}  misfit {misfit:<10.4g}  {shown}")
 
 
-def _check_outputs(options: Mapping[str, Any]) -> None:
-    paths = [Path(options[key]).resolve() for key in ("file", "history", "plot") if key in options]
-    if len(set(paths)) < len(paths):
-        raise InputError("the observations, --history and --plot must be different files")
-    if "plot" in options and Path(options["plot"]).suffix.lower() not in PLOT_ENDINGS:
-        raise InputError(f"--plot must end in one of {', '.join(PLOT_ENDINGS)}")
-
-
 def execute(options: dict[str, Any]) -> int:
     """Return 1 if the optimiser did not converge. The result is saved first, and printed even if that fails."""
-    _check_outputs(options)
+    options |= {key: str(own_or_shipped(options[key])) for key in ("file", "case") if key in options}
+    check_outputs([options["file"], options.get("case")], {f"--{key}": options.get(key) for key in ("history", "plot")})
     try:
         bounds = {name: (float(lower), float(upper)) for name, lower, upper in options["bounds"]}
     except ValueError:
         raise InputError("--bounds takes a name and two numbers, which may be -inf and inf") from None
     began = time.process_time()
     with warnings.catch_warnings(action="ignore", category=ConventionWarning):  # the result lists them
-        result = fit(options["file"], options | {"bounds": bounds}, _progress)
+        result = (fit_flows if "case" in options else fit)(options["file"], options | {"bounds": bounds}, _progress)
     try:
         if "history" in options:
             _save(result, options["history"], time.process_time() - began)
@@ -50,18 +43,24 @@ def execute(options: dict[str, Any]) -> int:
         show(json.dumps(as_json(result), indent=2) if options["json"] else as_text(result))
         for warning in result.warnings:
             remark(f"Warning: {warning}")
-    return 0 if result.converged else 1
+    return 0 if result.optimum.converged else 1
 
 
 def _save(result: Fit, path: str, cpu_seconds: float) -> None:
     settings, variables = result.settings, as_variables(result)
     netcdf.write(
-        path, variables, kind="fit", title=TITLE, settings=settings, seed=settings["seed"], cpu_seconds=cpu_seconds
+        path,
+        variables,
+        kind="fit",
+        title=result.title,
+        settings=settings,
+        seed=settings["seed"],
+        cpu_seconds=cpu_seconds,
     )
 
 
 def _plot(result: Fit, path: str) -> None:
-    from ..study.stages.fits.present import draw_fits
+    from ..study.stages.fits.figure import draw_fits
     from ..study.style import save_figure
 
-    save_figure(draw_fits({"": {name: variable.values for name, variable in as_variables(result).items()}}), path)
+    save_figure(draw_fits({"": netcdf.as_dataset(as_variables(result), {})}), path)

@@ -10,9 +10,10 @@ from typing import Any
 
 import platformdirs
 
-from ..study.loading import merged, project_folder
+from ..study.loading import merged
 from ..support.files import write_text
 from ..support.settings_file import read_settings
+from ..support.shipped import project_folder
 from .progress import run_with_progress
 
 

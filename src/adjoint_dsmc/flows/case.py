@@ -19,6 +19,21 @@ from .slab import SIDES, WALL_PARAMETERS, Slab
 BOTH_WALLS = "accommodation"
 """The parameter that moves both walls' accommodation together."""
 KNUDSEN = "Kn = λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature"
+SI_UNITS = {
+    "temperature": "K",
+    "velocity": "m s-1",
+    "diameter": "m",
+    "width": "m",
+    "number_density": "m-3",
+    "pressure": "Pa",
+    "force": "m s-2",
+    "mass": "kg",
+    "reference_temperature": "K",
+}
+
+
+def si_units_of(setting: str) -> str:
+    return SI_UNITS.get(setting.split(".")[-1], "1")
 
 
 @dataclass(frozen=True)
@@ -47,6 +62,16 @@ class Case:
     @property
     def names(self) -> list[str]:
         return [*self.parameters, BOTH_WALLS]
+
+    @property
+    def scales(self) -> dict[str, float]:
+        """Return what counts as a large change of each parameter: its own size, where zero is a natural origin."""
+        units, sizes = self.wall_units, {name: abs(value) or 1.0 for name, value in self.parameters.items()}
+        return sizes | {
+            **{f"{side}.velocity": units.speed for side in SIDES},
+            **{name: 1.0 for name in self.names if name.endswith(BOTH_WALLS)},
+            "force": abs(self.slab.force) or units.speed / units.time / max(1, 1 / self.knudsen),
+        }
 
     def with_parameters(self, values: Mapping[str, Any]) -> Self:
         both = {f"{side}.{BOTH_WALLS}": values[BOTH_WALLS] for side in SIDES if BOTH_WALLS in values}

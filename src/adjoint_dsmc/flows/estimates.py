@@ -9,7 +9,7 @@ from ..gradients.estimated import Estimated
 from ..physics.gas import LawGradient
 from ..physics.objective import Objective
 from ..support.checks import Array, InputError, real, suggestion
-from ..support.statistics import all_then_without_each, jackknife_error
+from ..support.statistics import all_then_without_each, jackknife_error, pseudo_values
 from .adjoint import tally_slopes
 from .basis import COMPLEX_STEP
 from .case import BOTH_WALLS
@@ -72,6 +72,18 @@ class Estimator:
                 )
             )
         return results
+
+    def by_group(self, results: Sequence[Any], names: Sequence[str]) -> tuple[Array, Array]:
+        """Return (group, result) and (group, result, entry of the parameters), which scatter like independent runs."""
+        terms, degree = (
+            [quantity(what, self._interval(None), self.tape.units) for what in results],
+            self.tape.basis.degree,
+        )
+        if names:
+            self._solve([tally for term in terms for tally in term.tallies], degree)
+        values = np.stack([self.values(term) for term in terms], axis=1)
+        slopes = np.stack([self.slopes(term, names, degree) for term in terms], axis=1)
+        return pseudo_values(values), pseudo_values(slopes)
 
     def values(self, term: Quantity) -> Array:
         frame = Frame(self.tape.case, self.tape.units, self.tape.case.parameters)

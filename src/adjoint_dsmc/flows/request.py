@@ -8,7 +8,7 @@ import numpy as np
 
 from ..physics.samples import Samples
 from ..physics.start import Start
-from ..support.checks import InputError, finite_array, real, whole
+from ..support.checks import InputError, finite_array, real, suggestion, whole
 from ..support.steps import step_count, time_step
 from .basis import HIGHEST_DEGREE, LOWEST_DEGREE
 from .case import Case
@@ -53,6 +53,8 @@ class Request:
             "degree": lambda value: whole("degree", value, LOWEST_DEGREE + 1, HIGHEST_DEGREE),
             "threads": lambda value: whole("threads", value, 1, 4096),
         }
+        if unknown := [name for name in options if name not in checks]:
+            raise InputError(f"a flow has no setting '{unknown[0]}'; {suggestion(unknown[0], checks)}")
         given: dict[str, Any] = {name: checks[name](value) for name, value in options.items() if value is not None}
         if start is None and "t_final" not in given:
             _check_steady(case, given)

@@ -60,7 +60,7 @@ class Groups(ABC):
         self._add_chains(math.ceil(self.chains * (factor - 1)))
 
     def tape(self) -> Tape:
-        plan, time = self.plan, self.plan.dt * self.plan.units.time
+        plan, time = self.plan, float(self.plan.dt * self.plan.units.time)
         settings = Settings(
             particles=GROUPS * self.chains * plan.particles,
             cells=plan.cells,

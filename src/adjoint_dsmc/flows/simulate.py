@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from threadpoolctl import threadpool_limits
 
@@ -69,32 +69,39 @@ def simulate_flow(
 
 
 def solve(request: Request) -> Flow:
-    plan, began = plan_for(request), time.process_time()
+    began = time.process_time()
+    return Flow(*sample(request), time.process_time() - began)
+
+
+def sample(request: Request, goal: Callable[[Tape], float] | None = None) -> tuple[Tape, list[str]]:
+    """Return the tape and the warnings. A `goal` replaces the tolerance's: it is a ratio of errors to bring below 1."""
+    plan, tolerance = plan_for(request), request.tolerance
     doubts = doubts_about(plan)
     _warn(doubts)
     # The matrix products are small, and BLAS's own threads could change their last bits.
     with progress_bar("particle-steps") as report, threadpool_limits(1):
         groups = SteadyGroups(plan, report) if plan.steady else GroupsInTime(plan, report)
         groups.begin()
-        tape = _grown_to(request.tolerance, groups) if request.tolerance else groups.tape()
+        if tolerance:
+            _grow(groups, goal or (lambda tape: shortfall(tape, plan.scales, tolerance)))
     _warn(groups.doubts)
-    return Flow(tape, [*doubts, *groups.doubts], time.process_time() - began)
+    return groups.tape(), [*doubts, *groups.doubts]
 
 
-def _grown_to(tolerance: float, groups: Groups) -> Tape:
-    while (missing := shortfall(tape := groups.tape(), groups.plan.scales, tolerance) ** 2) > 1:
+def _grow(groups: Groups, goal: Callable[[Tape], float]) -> None:
+    while (missing := goal(groups.tape()) ** 2) > 1:
         if not groups.can_grow:
             groups.doubts.append(f"The tolerance was not reached: it needs about {missing:.2g} times the particles.")
-            break
+            return
         if (needed := missing * groups.sampling_work) > MOST_WORK:
             raise InputError(
-                f"tolerance = {tolerance:g} would need about {needed:.1g} particle-steps; the limit is {MOST_WORK:.0e}"
+                f"tolerance = {groups.plan.request.tolerance:g} would need about {needed:.1g} particle-steps; "
+                f"the limit is {MOST_WORK:.0e}"
             )
         # Sixteen groups know their own variance only to a third. Stopping on a lucky one would understate the error.
         groups.grow(min(1.3 * missing, MOST_GROWTH))
-    return tape
 
 
 def _warn(doubts: Sequence[str]) -> None:
     for doubt in doubts:
-        warnings.warn(doubt, EstimateWarning, stacklevel=4)
+        warnings.warn(doubt, EstimateWarning, stacklevel=5)

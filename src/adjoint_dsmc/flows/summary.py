@@ -1,8 +1,9 @@
-"""A flow's main results as a table."""
+"""A flow's main results and their sensitivities, as tables."""
 
+from ..gradients.estimated import Estimated
 from ..support.names import FLOW_RESULTS
 from ..support.tables import Table, plus_minus
-from .case import KNUDSEN
+from .case import KNUDSEN, Case, si_units_of
 from .estimates import Estimator
 from .quantities import DESCRIPTIONS
 
@@ -25,3 +26,32 @@ def flux_table(estimator: Estimator) -> Table:
 
 def units_of(result: str, in_si: bool) -> str:
     return DESCRIPTIONS[result.split(".")[-1]].si_units if in_si else ""
+
+
+def driven_results(case: Case) -> list[str]:
+    """Return the results for which such a flow is usually run."""
+    lower, upper = case.slab.walls
+    driven = {
+        "lower.shear": lower.velocity != upper.velocity,
+        "lower.heat": lower.temperature != upper.temperature,
+        "flow_rate": case.slab.force != 0,
+    }
+    return [name for name, applies in driven.items() if applies] or ["lower.shear", "lower.heat"]
+
+
+def sensitivity_table(result: str, found: Estimated, case: Case) -> Table:
+    """Rank the parameters by how far a step of one percent of their scale moves the result."""
+    steps = {name: 0.01 * scale for name, scale in case.scales.items() if name in found.gradient}
+    changes = {name: float(found.gradient[name]) * step for name, step in steps.items()}
+    rows = [
+        [
+            name,
+            plus_minus(float(found.gradient[name]), float(found.gradient_standard_error[name])),
+            f"{found.basis_error[name]:.1g}" if found.basis_error[name] else "",
+            f"{steps[name]:.3g} {si_units_of(name) if case.in_si else ''}".removesuffix(" 1"),
+            f"{changes[name]:+.3g} {units_of(result, case.in_si)}",
+        ]
+        for name in sorted(changes, key=lambda name: -abs(changes[name]))
+    ]
+    header = ["parameter", "derivative", "basis's error", "a step of", "changes it by"]
+    return Table(f"Sensitivities of {result}, the largest first", header, rows)

@@ -16,17 +16,18 @@ from ..support.files import PathLike
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed
 from ..support.steps import as_meant, divides, fitting_step, step_count
+from .fit_description import described
 from .fit_model import FitModel
 from .fit_parameters import Values, free_bounds, starting_points, typical_temperature
-from .fit_result import Fit, concluded
+from .fit_result import Fit, Progress, stored_bounds
 from .observations import read_observations
+from .optimum import Linearised, concluded
 from .time_steps import default_step, units_warning
 
 DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1, "replicas": True}
 JACOBIANS = 3
 SCOUTS = 20_000
 """The particles with which two starting points are compared."""
-Progress = Callable[[int, float, Mapping[str, float]], None]
 
 
 class FitRequest:
@@ -34,6 +35,8 @@ class FitRequest:
 
     def __init__(self, path: PathLike, options: Mapping[str, Any]) -> None:
         self.path, self.options, self.observations = path, {**DEFAULTS, **options}, read_observations(path)
+        if "tolerance" in options:
+            raise InputError("tolerance belongs to a fit with a case; for a uniform gas, give particles and runs")
         self.runs = whole("runs", self.options["runs"], JACOBIANS)
         self.iterations = whole("iterations", self.options["iterations"], 1)
         self.gas, self.times = gas_from(options), [row.time for row in self.observations]
@@ -117,6 +120,13 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
             if index < JACOBIANS:
                 jacobians.append(model.jacobian(model.warmed(result.x), seed))
             report(index + 1, request.runs)
+    free, size = model.free, np.maximum(np.abs(result.x), np.abs(model.free.x0))
+    at = Linearised(
+        model.names, result.x, size, free.lower, free.upper, model.weights, np.array(repeats), np.array(jacobians)
+    )
+    # A fit that stopped short shows here: the last step is far longer than one run's noise explains.
+    short = np.abs(at.step()[0]) <= 8 * np.sqrt(np.diag(at.one_run)) + 1e-3 * size
+    converged = settled and result.status > 0 and bool(np.all(short | at.inverse()[1]))
     settings = {
         "particles": setup.particles,
         "dt": setup.dt,
@@ -125,16 +135,12 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
         "iterations": request.iterations,
         "temperature": list(request.guess.temperature),
         "free": model.names,
-        "bounds": {
-            name: [limit if math.isfinite(limit) else None for limit in pair]
-            for name, pair in options.get("bounds", {}).items()
-        },
+        "bounds": stored_bounds(options.get("bounds", {})),
         "gas": dataclasses.asdict(request.gas),
     }
     if model.pooled:
         settings["replicas"] = True
-    stopped = settled and result.status > 0
-    return concluded(model, result.x, stopped, np.array(repeats), np.array(jacobians), settings, np.array(history))
+    return described(model, concluded(at, converged, free.scale), settings, np.array(history))
 
 
 def _descend(model: FitModel, trials: int, note: Callable[[float, Array], None]) -> Any:

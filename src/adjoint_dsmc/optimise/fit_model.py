@@ -16,8 +16,9 @@ from ..support.checks import Array
 from ..support.names import TEMPERATURES
 from ..support.steps import step_count
 from .fit_parameters import typical_temperature
+from .free_parameters import FreeParameters, ranges_of_run
 from .observations import Observation
-from .problem import FreeParameters
+from .optimum import Weights
 
 MOST_SWEEPS = 12
 """A Jacobian takes one adjoint sweep for each observation. Beyond this many, differences cost less."""
@@ -42,26 +43,30 @@ class FitModel:
         """
         self.on_start_of_maxwell = setup.gas.law.is_maxwell and set(free) <= set(TEMPERATURES)
         self.pooled = pooled if self.on_start_of_maxwell and setup.particles >= FEWEST_FOR_REPLICAS else 0
-        self.setup, self.names = setup, list(free)
+        self.setup, self.names, self.bounds = setup, list(free), free
         bounds: dict[str, tuple] = {name: free[name] for name in setup.gas.parameters if name in free}
         fixed = {"temperature": np.array([name not in free for name in TEMPERATURES])}
         bounds["temperature"] = tuple(np.transpose([free.get(name, (0, np.inf)) for name in TEMPERATURES]))
         wrt = ["temperature", *(name for name in free if name not in TEMPERATURES)]
-        self.free = FreeParameters(setup, wrt, fixed, bounds)
+        self.free = FreeParameters(ranges_of_run(setup, wrt), fixed, bounds)
 
         moments = named_moments(setup.gas.variance_per_temperature)
         self.terms = [Term(moments[row.observable], step_count("time", row.time, setup.dt)) for row in observations]
         self.observations = list(observations)
         self.observed = np.array([row.value for row in observations])
-        self.weighted = observations[0].uncertainty is not None
+        weighted = observations[0].uncertainty is not None
         # Without uncertainties, residuals are made free of units by the mean temperature and its square.
         typical = typical_temperature(observations, setup.gas)
         units = {"T": typical, "m": (typical * setup.gas.variance_per_temperature) ** 2}
-        self.stated = np.array([row.uncertainty or units[row.observable[0]] for row in observations])
-        self.natural_unit = np.array([units[row.observable[0]] for row in observations])
+        natural = np.array([units[row.observable[0]] for row in observations])
+        stated = np.array([row.uncertainty for row in observations]) if weighted else natural
         finest = FINEST_WEIGHT * self.observed / np.sqrt(setup.particles)
-        self.unit = np.maximum(self.stated, finest) if self.weighted else self.stated
+        self.unit = np.maximum(stated, finest) if weighted else stated
+        self.weights = Weights(self.unit, stated, natural, weighted)
         self.forward_solves = 0
+
+    def observing(self, observations: Sequence[Observation]) -> "FitModel":
+        return FitModel(self.setup, observations, self.bounds, self.pooled)
 
     def residuals(self, x: Array, seed: int) -> Array:
         setup = self._at(x, seed)

@@ -1,4 +1,4 @@
-"""Where the packaged workflow lies, and how configuration files become checked settings."""
+"""How configuration files become checked settings."""
 
 import contextlib
 import functools
@@ -14,13 +14,8 @@ from pydantic import ValidationError
 
 from ..support.checks import InputError
 from ..support.settings_file import read_settings
+from ..support.shipped import project_folder
 from .config import Study
-
-
-def project_folder() -> Path:
-    """Return the folder of the Snakefile: inside an installed wheel, or at the top of a checkout."""
-    package = Path(__file__).parents[1]
-    return package / "project" if (package / "project").is_dir() else package.parents[1]
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

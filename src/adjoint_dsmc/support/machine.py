@@ -28,3 +28,7 @@ def peak_memory() -> int:
     if own := _field("/proc/self/status", "VmHWM"):  # on Linux, getrusage would include the parent's peak
         return int(own.split()[0]) * 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -38,6 +38,13 @@ def jackknife_error(without_each: Array) -> Array:
     return without_each.std(axis=0) * (count - 1) / math.sqrt(max(count - 3, 1))
 
 
+def pseudo_values(samples: Array) -> Array:
+    """Turn a function's values at `all_then_without_each` into runs, whose mean has the jackknife's error."""
+    whole, without_each = samples[0], samples[1:]
+    freedom = len(without_each) - 1
+    return whole + (without_each.mean(axis=0) - without_each) * freedom * math.sqrt(freedom / max(freedom - 2, 1))
+
+
 def derived_seed(seed: int, *labels: object) -> int:
     """Return a seed that is unrelated to that of any other seed or labels."""
     text = "/".join(str(part) for part in (seed, *labels))

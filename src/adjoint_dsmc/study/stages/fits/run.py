@@ -2,14 +2,17 @@
 
 from ....kernels.jit import load_kernels
 from ....optimise.fit import fit
-from ....optimise.fit_output import TITLE, as_variables
+from ....optimise.fit_output import as_variables
+from ....optimise.flow_fit import fit_flows
 from ...task import Task
-from .plan import Request
+from .plan import Request, with_files
 
 
 def fit_file(task: Task[Request]) -> None:
     load_kernels()
-    options = {"replicas": False} | task.settings.options | {"seed": task.settings.seed, "threads": task.threads}
+    options = with_files(task.settings.options) | {"seed": task.settings.seed, "threads": task.threads}
+    path = task.inputs["observations"][0]
     with task.working():
-        result = fit(task.inputs["observations"][0], options)
-    task.write(TITLE, as_variables(result), **result.settings)
+        result = fit_flows(path, options) if "case" in options else fit(path, {"replicas": False} | options)
+        variables = as_variables(result)
+    task.write(result.title, variables, **result.settings)

@@ -1,0 +1,68 @@
+"""Data with their fitted curves, above the residuals. `adjoint-dsmc fit --plot` draws the same."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ....flows.figure import with_units
+from ...style import new_figure
+
+MOST_LABELS = 12
+MARKERS = "os^Dv<>"
+
+
+def _panels_of(fit: Any) -> dict[str, np.ndarray]:
+    """Return the rows of each panel, by its label. Only observables of one kind share one."""
+    kinds = [
+        with_units(name.split("_")[0] if name[-2:] in ("_x", "_y", "_z") else name.split(".")[-1], units)
+        for name, units in zip(fit.observable.values, fit.observation_units.values, strict=True)
+    ]
+    return {kind: np.equal(kinds, kind) for kind in dict.fromkeys(kinds)}
+
+
+def _draw_panel(above: Any, below: Any, fit: Any, rows: np.ndarray) -> None:
+    position, observed, uncertainty = fit.position.values, fit.observed.values, fit.observed_uncertainty.values
+    weighted, names = np.isfinite(uncertainty).all(), list(dict.fromkeys(fit.series.values[rows]))
+    residual = (observed - fit.predicted.values) / (uncertainty if weighted else 1)
+    for k, (name, colour) in enumerate(zip(names, sns.color_palette("colorblind", len(names)), strict=True)):
+        own, curve = fit.series.values == name, fit.isel(point=fit.curve_series.values == name)
+        look = {"color": colour, "marker": MARKERS[k % len(MARKERS)], "linestyle": "none", "markersize": 4}
+        x, y, band = curve.curve_position.values, curve.curve.values, 2 * curve.curve_uncertainty.values
+        if len(x) > 1 and fit.position.long_name != "line of the file":
+            above.fill_between(x, y - band, y + band, color=colour, alpha=0.3, linewidth=0)
+            above.plot(x, y, color=colour, linewidth=1)
+        else:
+            above.vlines(x, y - band, y + band, color=colour, alpha=0.3, linewidth=10)
+            above.plot(x, y, "_", color=colour, markersize=14)
+        bars = 2 * uncertainty[own] if weighted else None
+        above.errorbar(position[own], observed[own], bars, label=name.replace("$", r"\$"), **look)
+        below.plot(position[own], residual[own], **look)
+    if len(names) <= MOST_LABELS:
+        above.legend(fontsize="small", handletextpad=0.2)
+    if fit.position.long_name != "time" and 0 < 10 * position.min() <= position.max():
+        above.set_xscale("log")
+    below.axhline(0, color="0.6", linewidth=0.6)
+    below.set_xlabel(with_units(fit.position.long_name, fit.position.units))
+    below.set_ylabel("residual / σ" if weighted else "residual")
+    above.tick_params(labelbottom=False)
+
+
+def draw_fits(fits: Mapping[str, Any]) -> Figure:
+    """Draw a row for each fit, given its dataset by its name."""
+    columns = 1 + max(len(_panels_of(fit)) for fit in fits.values())
+    figure, _ = new_figure(columns, len(fits), width=4.2, height=4.4)
+    figure.clear()
+    for part, (title, fit) in zip(figure.subfigures(len(fits), squeeze=False).flat, fits.items(), strict=True):
+        grid, panels = part.add_gridspec(2, columns, height_ratios=(5, 2)), _panels_of(fit)
+        for column, (label, rows) in enumerate(panels.items()):
+            above = part.add_subplot(grid[0, column], ylabel=label)
+            _draw_panel(above, part.add_subplot(grid[1, column], sharex=above), fit, rows)
+        trials = part.add_subplot(grid[:, len(panels)], xlabel="trial", ylabel="misfit, with its run's noise")
+        trials.semilogy(np.arange(fit.sizes["trial"]) + 1, np.maximum(fit.trial_misfit, 1e-30), "o-", color="0.2")
+        trials.xaxis.set_major_locator(MaxNLocator(integer=True))
+        part.suptitle(f"{title}{': ' if title else ''}bars and bands are two standard deviations".replace("$", r"\$"))
+    return figure
