@@ -30,6 +30,7 @@ include: "workflow/rules/time_step.smk"
 include: "workflow/rules/optimisation.smk"
 include: "workflow/rules/many_unknowns.smk"
 include: "workflow/rules/real_gas.smk"
+include: "workflow/rules/flows.smk"
 include: "workflow/rules/fits.smk"
 include: "workflow/rules/report.smk"
 

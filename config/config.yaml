@@ -61,6 +61,15 @@ optimisation:
 many_unknowns: {enabled: true, particles: 1e5, data_particles: 2e6, centres: 400, iterations: 50, regularisation: 1e-4}
 real_gas: {enabled: true, particles: 2e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
 
+flows:
+  enabled: true
+  rest: [0.1, 0.3, 1, 3, 10]
+  couette: [0.1, 1, 10]
+  poiseuille: [0.15, 0.4, 1, 2.5, 6]
+  runs: 2
+  tolerance: 0.005
+  durations: [8, 32, 128]
+
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 1e6}
   - name: argon
@@ -70,3 +79,4 @@ fits:
     temperature: [150, 600, 300]
     free: [diameter]
     particles: 5e5
+  - {name: walls, file: config/observations/heat_flux.csv, case: config/cases/fourier.yaml, tolerance: 0.006}

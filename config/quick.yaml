@@ -23,6 +23,7 @@ time_step: {particles: 1e5, runs: 8, batch: 8}
 optimisation: {particles: 4e4, runs: 5, batch: 5}
 many_unknowns: {particles: 1.2e4, data_particles: 1e5, iterations: 25}
 real_gas: {particles: 4e4, runs: 10, batch: 10, collisions: [0.5, 2, 5]}
+flows: {rest: [1], couette: [1], poiseuille: [1], runs: 1, tolerance: 0.02, durations: [4]}
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 5e4}

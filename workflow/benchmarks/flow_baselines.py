@@ -67,7 +67,7 @@ def with_numpy(slab: ad.Slab, gas: ad.VSSGas, size: Size) -> float:
             left, anew = (x[hit] - side * slab.width) / v[0, hit], hit[generator.random(len(hit)) < wall.accommodation]
             v[0, hit] *= -1
             v[0, anew] = (1 - 2 * side) * generator.rayleigh(spreads[side], len(anew))
-            v[1:, anew] = generator.normal([[wall.velocity], [0]], spreads[side], (2, len(anew)))
+            v[1:, anew] = generator.normal(np.array([[wall.velocity], [0]]), spreads[side], (2, len(anew)))
             x[hit] = side * slab.width + v[0, hit] * left
         cell = np.minimum((x * (size.cells / slab.width)).astype(np.uint16), size.cells - 1)
         order, held = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=size.cells)

@@ -66,14 +66,14 @@ def flow_speed() -> None:
 
 def flow_gradients() -> None:
     """The CPU time for a given error is the time times the variance. Differences need two runs for each parameter."""
-    sizes: dict[str, Any] = {"seed": 0, "particles": 2**16, "cells": 64, "dt": 6e-8, "duration": 2e-4}
+    sizes: dict[str, Any] = {"particles": 2**16, "cells": 64, "dt": 6e-8, "duration": 2e-4}
     case, began = Case(SLAB, ARGON), time.process_time()
-    adjoint = ad.simulate_flow(SLAB, gas=ARGON, **sizes).estimate("lower.shear", list(STEPS_OF_TEN))
+    adjoint = ad.simulate_flow(SLAB, gas=ARGON, seed=0, **sizes).estimate("lower.shear", list(STEPS_OF_TEN))
     seconds, ratios = time.process_time() - began, []
     for name, step in STEPS_OF_TEN.items():
         sides = [case.with_parameters({name: case.parameters[name] + own}) for own in (-step, step)]
         flows = [
-            ad.simulate_flow(own.slab, gas=own.gas, gradients=False, **sizes | {"seed": seed})
+            ad.simulate_flow(own.slab, gas=own.gas, gradients=False, seed=seed, **sizes)
             for seed, own in enumerate(sides)
         ]
         variance = sum(flow.estimate("lower.shear").value_standard_error ** 2 for flow in flows) / (2 * step) ** 2

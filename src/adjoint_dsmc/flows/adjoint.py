@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from ..support.checks import Array, InputError
 from ..support.statistics import all_then_without_each
 from .basis import Basis
-from .galerkin import SCALED_PARAMETERS, TOO_FEW, Space, System, zone_means
+from .galerkin import SCALED_PARAMETERS, TOO_FEW, Space, System
 from .tallies import Tally, WallTally, value_of
 from .tape import Tape
 
@@ -43,9 +43,11 @@ def _steady(system: System, tallies: list[Tally], values: Array) -> Array:
     """φ is fixed only up to a constant. The multiplier μ, which holds the mass, takes the place of one coefficient."""
     space, solve = system.space, system.solver(inertia=0, pinned=True)
     carried = space.carried(tallies, np.ones(len(tallies)))
-    without = solve(system.tested(tallies), carried)
-    of_mass = solve(system.total(system.mass)[..., None], np.zeros_like(carried[..., :1]))
-    slopes = system.slopes(without - of_mass * without[0, 0] / of_mass[0, 0], carried)
+    sources = np.concatenate([system.tested(tallies), system.total(system.mass)[..., None]], axis=-1)
+    found = solve(sources, np.zeros_like(sources), np.concatenate([carried, np.zeros_like(carried[..., :1])], axis=-1))
+    multiplier = found.faces[0, 0, :-1] / found.faces[0, 0, -1]
+    faces, means = (own[..., :-1] - multiplier * own[..., -1:] for own in (found.faces, found.means))
+    slopes = system.slopes(faces, means, carried)
     # Faster streaming, collisions and force together only speed up the clock. This is exact, and so less noisy.
     rates = values * [isinstance(tally, WallTally) for tally in tallies]
     slopes[STREAMING] = rates - slopes[LOG_RATE] - space.scaled.force * slopes[FORCE]
@@ -54,21 +56,22 @@ def _steady(system: System, tallies: list[Tally], values: Array) -> Array:
 
 def _in_time(systems: list[System], lengths: Array, tallies: list[Tally], start_slopes: Array) -> Array:
     space, own_interval = systems[0].space, np.array([tally.interval for tally in tallies])
-    means = np.zeros((len(space.zones) - 1, 2 * space.basis.half, len(tallies)))
+    state = np.zeros((2, len(space.zones) - 1, 2 * space.basis.half, len(tallies)))  # the means and the tilts
     slopes = np.zeros((len(SCALED_PARAMETERS), len(tallies)))
     for interval in range(own_interval.max(), -1, -1):
         system, now, step = systems[interval], own_interval == interval, lengths[interval] / STEPS_AN_INTERVAL
         solve, carried = system.solver(inertia=1 / (GAMMA * step)), space.carried(tallies, now / lengths[interval])
         if now.any():
             try:
-                means += np.linalg.solve(system.mass, system.tested(tallies) * now)
+                state[0] += np.linalg.solve(system.mass, system.tested(tallies) * now)
             except np.linalg.LinAlgError:
                 raise InputError(TOO_FEW) from None
         for _ in range(STEPS_AN_INTERVAL):
-            first = solve(system.mass @ means / (GAMMA * step), carried)
-            predicted = means + (1 - GAMMA) / GAMMA * (zone_means(first) - means)
-            second = solve(system.mass @ predicted / (GAMMA * step), carried)
-            slopes += step * system.slopes((1 - GAMMA) * first + GAMMA * second, carried)
-            means = zone_means(second)
+            first = solve(*system.mass @ state / (GAMMA * step), carried)
+            predicted = state + (1 - GAMMA) / GAMMA * (np.array([first.means, first.tilts]) - state)
+            second = solve(*system.mass @ predicted / (GAMMA * step), carried)
+            for weight, stage in ((1 - GAMMA, first), (GAMMA, second)):
+                slopes += weight * step * system.slopes(stage.faces, stage.means, carried)
+            state = np.array([second.means, second.tilts])
     kept = np.r_[space.kept, space.kept + space.sampled.half]
-    return np.vstack([slopes, start_slopes[:, kept] @ np.tensordot(np.diff(space.zones), means, 1)])
+    return np.vstack([slopes, start_slopes[:, kept] @ np.tensordot(np.diff(space.zones), state[0], 1)])

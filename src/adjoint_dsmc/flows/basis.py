@@ -93,9 +93,9 @@ def rows_in(table: Array, powers: Array) -> Array:
 
 
 def zone_edges(first: float, widest: float) -> Array:
-    """Return zones that grow by 40% each from both walls, where the adjoint has its layers."""
+    """Return zones that grow by 80% each from both walls, where the adjoint has its layers."""
     widths = [min(max(first, 2 / SLICES), widest)]
     while sum(widths) < 0.5:
-        widths.append(min(1.4 * widths[-1], widest))
+        widths.append(min(1.8 * widths[-1], widest))
     lower = np.round(np.cumsum([0, *widths]) / sum(widths) * SLICES / 2) / SLICES
     return np.r_[lower, 1 - lower[-2::-1]]

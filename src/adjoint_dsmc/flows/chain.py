@@ -77,7 +77,7 @@ class Chain:
     ) -> None:
         scaled = plan.scaled
         self.plan, self.sampler, self.seed, self.progress, self.clock = plan, sampler, seed, progress, 0
-        self.molecules = Molecules(x, np.ascontiguousarray(velocities.T))
+        self.molecules = Molecules(x, np.ascontiguousarray(velocities.T), np.arange(len(x), dtype=np.uint32))
         self.channel = Channel(scaled.temperature, scaled.velocity, scaled.accommodation, scaled.force)
         self.law = Collisions(scaled.rate, scaled.exponent, scaled.alpha, np.array([plan.scales.fastest_pair]))
 
@@ -96,7 +96,7 @@ class Chain:
         return dataclasses.replace(sums, cells=now.cells / len(self.molecules.x))
 
     def _held_for_walls(self) -> Array:
-        x, v = self.molecules
+        x, v, _ = self.molecules
         share, energy = self.plan.request.case.steady_guess.lower_share(x), np.sum(v**2, axis=0) / 2
         by_wall = [[near @ v[0], own @ v[1], own @ energy] for near, own in ((1 - x, share), (x, 1 - share))]
         return np.array(by_wall) / len(x)

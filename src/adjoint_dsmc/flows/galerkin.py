@@ -1,10 +1,12 @@
 """The adjoint equation of a flow as a banded system. docs/flows.md derives it.
 
-The unknowns are the coefficients c of φ = δJ/δf on the zones' faces, and φ is linear in x within a zone.
+The coefficients c of φ = δJ/δf are linear in x within a zone, and may jump where φ enters it: the upwind discontinuous
+Galerkin method. Without the jumps, a zone that is too thick for slow molecules would pass a sawtooth to the walls.
 """
 
 import functools
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
@@ -21,6 +23,14 @@ SCALED_PARAMETERS = (
 )
 """The order of `System.slopes`. "streaming" is the logarithm of a factor on v_x ∂/∂x."""
 SIGNS = np.array([-1, 1])
+
+
+class Adjoint(NamedTuple):
+    """Coefficients, as (face or zone, function, tally). Within a zone, c = mean + tilt·ξ, with ξ from −1 to 1."""
+
+    faces: Array
+    means: Array
+    tilts: Array
 
 
 class Space:
@@ -63,7 +73,7 @@ class Space:
 
 
 class System:
-    """The matrices of one interval, each by zone. Arrays of coefficients are (face or zone, function, tally)."""
+    """The matrices of one interval, each by zone."""
 
     def __init__(self, space: Space, moments: Array, collisions: Array, arrivals: Array) -> None:
         self.space, self.half, self.widths = space, space.basis.half, np.diff(space.zones)[:, None, None]
@@ -90,14 +100,24 @@ class System:
         """Return the rows that test with the constant function."""
         return matrix[:, 0] + matrix[:, self.half]
 
-    def solver(self, inertia: float, pinned: bool = False) -> Callable[[Array, Array], Array]:
-        """Factorise inertia·M c − S ∂c/∂x − (Q + force·M D) c = source, with the walls' conditions.
+    def solver(self, inertia: float, pinned: bool = False) -> Callable[[Array, Array, Array], Adjoint]:
+        """Factorise L c − S ∂c/∂x = source, where L = inertia·M − Q − force·M D, with the walls' conditions.
 
-        The solver takes the source and `Space.carried`. `pinned` adds the first unknown to the first equation.
+        The solver takes the source's mean and tilt, and `Space.carried`. `pinned` adds the first unknown to the first
+        equation. The equation tested with ξ gives a zone's mean from its faces, which leaves only those as unknowns.
         """
         half, size, zones = self.half, 2 * self.half, len(self.widths)
-        local = (inertia * self.mass - self.collisions - self.space.scaled.force * self.pushing) / 2
-        blocks = np.concatenate([local + self.streaming, local - self.streaming], axis=2)
+        local = inertia * self.mass - self.collisions - self.space.scaled.force * self.pushing
+        rising = np.arange(size) >= half  # for v_x > 0, φ moves down, and so leaves a zone by its lower face
+        signs = np.where(rising, 1, -1)
+        tilted = local * signs / 3
+        by_faces = np.concatenate([tilted * rising + self.streaming, tilted * ~rising + self.streaming], axis=2)
+        try:
+            inverse = np.linalg.inv(tilted + 2 * self.streaming)
+        except np.linalg.LinAlgError:
+            raise InputError(TOO_FEW) from None
+        mean_by_faces = inverse @ by_faces
+        blocks = local @ mean_by_faces + np.concatenate([self.streaming, -self.streaming], axis=2)
         largest = np.abs(blocks).max(axis=2, keepdims=True)
         if not largest.all():
             raise InputError(TOO_FEW)
@@ -113,28 +133,26 @@ class System:
         if failure:
             raise InputError(TOO_FEW)
 
-        def solve(source: Array, carried: Array) -> Array:
+        def solve(source: Array, tilt: Array, carried: Array) -> Adjoint:
             first, last = (carried[wall, 0] - reflections[wall] @ carried[wall, 1] for wall in (0, 1))
-            right = np.concatenate([first, (source / largest).reshape(zones * size, -1), last])
-            return dgbtrs(factors, reach, reach, right, pivots)[0].reshape(zones + 1, size, -1)
+            offset = inverse @ tilt / 3
+            right = np.concatenate([first, ((source - local @ offset) / largest).reshape(zones * size, -1), last])
+            faces = dgbtrs(factors, reach, reach, right, pivots)[0].reshape(zones + 1, size, -1)
+            means = mean_by_faces @ np.concatenate([faces[:-1], faces[1:]], axis=1) + offset
+            return Adjoint(faces, means, np.where(rising[:, None], means - faces[:-1], faces[1:] - means))
 
         return solve
 
-    def slopes(self, faces: Array, carried: Array) -> Array:
+    def slopes(self, faces: Array, means: Array, carried: Array) -> Array:
         """Return (parameter, tally): the gradient in each of SCALED_PARAMETERS, for unit time."""
         rows = []
         for wall, leaving in enumerate([faces[0, self.half :], faces[-1, : self.half]]):
             worth, count = leaving - carried[wall, 1], self.arrivals[wall, 0]
             emitted, accommodation = count * self.space.emitted[wall], self.space.scaled.accommodation[wall]
             rows += [*(accommodation * emitted[1:] @ worth), (emitted[0] - self.arrivals[wall]) @ worth]
-        means = zone_means(faces)
         for weights in (self.total(self.pushing), self.total(self.collisions) / 2, *self.scores.swapaxes(0, 1)):
             rows.append(np.tensordot(weights, means, 2))
         return np.array([*rows, np.tensordot(self.total(self.streaming), np.diff(faces, axis=0), 2)])
-
-
-def zone_means(faces: Array) -> Array:
-    return (faces[1:] + faces[:-1]) / 2
 
 
 def _by_halves(blocks: Array) -> Array:

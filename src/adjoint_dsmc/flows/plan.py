@@ -15,6 +15,7 @@ from .scales import CELL_BIAS, CROWD_BIAS, STEP_BIAS, Scales, scales_in_time, st
 
 STEADY_DEGREE, DEGREE_IN_TIME = 5, 4
 INTERVALS = 20
+NEAR_REST = 0.1
 SAMPLED_SHARE = 0.2
 """To sample a collision or a snapshot for the adjoint costs five times as much as to make it."""
 FEWEST_CELLS, LONGEST_STEP = 50, 0.2
@@ -58,6 +59,12 @@ class Plan:
     def biases(self) -> dict[str, float]:
         return self.scales.biases(self.cells, self.dt, self.particles)
 
+    @property
+    def sampled_share(self) -> float:
+        """Near equilibrium it is the gradients that must meet the tolerance, and then it pays to sample everything."""
+        near_rest = self.steady and self.request.case.steady_guess.unevenness < NEAR_REST
+        return 1.0 if near_rest and self.request.tolerance else SAMPLED_SHARE
+
     def snapshots(self, steps: int) -> int:
         """Return how many there are in so many steps: two in the time in which a molecule forgets its velocity."""
         return min(steps, math.ceil(2 * steps * self.dt / min(self.scales.relaxation_time, 1)))
@@ -65,11 +72,11 @@ class Plan:
     def sampled_snapshots(self, steps: int) -> int:
         """Return how many of those the adjoint samples."""
         every = self.snapshots(steps)
-        return max(math.ceil(SAMPLED_SHARE * every), min(every, 4 if self.steady else 1))
+        return max(math.ceil(self.sampled_share * every), min(every, 4 if self.steady else 1))
 
     def sampled_steps(self, steps: int) -> int:
         """Return the steps whose collisions the adjoint samples. Where collisions are rare, it takes all."""
-        return max(math.ceil(np.clip(self.scales.relaxation_time, SAMPLED_SHARE, 1) * steps), min(steps, 2))
+        return max(math.ceil(np.clip(self.scales.relaxation_time, self.sampled_share, 1) * steps), min(steps, 2))
 
     @property
     def basis(self) -> Basis:
@@ -84,7 +91,7 @@ class Plan:
         if not self.steady:
             layer = min(layer, steps * self.dt)
         thinnest = 50 * self.basis.half / (GROUPS * self.chains * self.particles * snapshots)
-        return zone_edges(max(min(layer, 0.5) / 15, thinnest), max(0.07 if self.steady else 0.1, thinnest))
+        return zone_edges(max(min(layer, 0.5) / 6, thinnest), max(0.1 if self.steady else 0.15, thinnest))
 
 
 def plan_for(request: Request) -> Plan:
@@ -99,12 +106,20 @@ def _accuracy(request: Request, relative_variance: float) -> float:
     return float(np.clip(math.sqrt(relative_variance), 5e-4, 0.01))
 
 
-def _resolution(scales: Scales, accuracy: float) -> tuple[int, float, int]:
-    """Return cells, a step and the molecules of a chain that each cause at most a sixth of the error."""
+def _resolution(request: Request, scales: Scales, accuracy: float) -> tuple[int, float]:
+    """Return cells and a step that each cause at most a sixth of the error. Profiles get more cells, if they fill."""
     allowed = accuracy / 6 / scales.bulk_share
-    width = min(scales.free_path * math.sqrt(allowed / CELL_BIAS), scales.shortest_path / 2, 1 / FEWEST_CELLS)
+    width = min(scales.free_path * math.sqrt(allowed / CELL_BIAS), scales.shortest_path / 2)
+    for_profiles = min(FEWEST_CELLS, (request.particles or 10**9) // (16 * GROUPS))
     dt = min(scales.relaxation_time * math.sqrt(allowed / STEP_BIAS), 0.4 * scales.shortest_time, LONGEST_STEP)
-    return math.ceil(1 / width - 1e-9), dt, math.ceil(CROWD_BIAS / allowed / min(scales.free_path, 1))
+    return max(math.ceil(1 / width), for_profiles), float(dt)
+
+
+def _crowd(scales: Scales, accuracy: float, cells: int, dt: float) -> int:
+    """Return the molecules of a chain that keep its bias as small."""
+    allowed = accuracy / 6 / scales.bulk_share
+    in_a_cell = max(4, math.sqrt(2 * dt / scales.relaxation_time / allowed))
+    return math.ceil(max(CROWD_BIAS / allowed / min(scales.free_path, 1), in_a_cell * cells))
 
 
 def _guess_error(scales: Scales) -> float:
@@ -120,9 +135,10 @@ def _steady(request: Request) -> Plan:
     units, scales = request.case.steady_units, steady_scales(request.case.steady_guess)
     duration = request.duration / units.time if request.duration else 2 * scales.settling_time
     accuracy = _accuracy(request, 2 / (scales.shear_response * (request.particles or 1) * duration))
-    cells, dt, crowd = _resolution(scales, accuracy)
+    cells, dt = _resolution(request, scales, accuracy)
     cells, dt = request.cells or cells, request.dt / units.time if request.dt else dt
-    particles = math.ceil(request.particles / GROUPS) if request.particles else max(SMALL_CHAIN, crowd, 4 * cells)
+    crowd = max(SMALL_CHAIN, _crowd(scales, accuracy, cells, dt))
+    particles = math.ceil(request.particles / GROUPS) if request.particles else crowd
     warm_up = _warm_up(scales, accuracy) if request.warm_up is None else request.warm_up / units.time
     steps = max(2, round(duration / dt))
     early = max(1, min(steps // 2, round(scales.settling_time / dt)))
@@ -133,7 +149,7 @@ def _in_time(request: Request) -> Plan:
     assert request.start is not None and request.t_final is not None
     units, scales = scales_in_time(request.case, request.start, request.t_final)
     accuracy = _accuracy(request, 9 / (request.particles or 1))
-    cells, longest, crowd = _resolution(scales, accuracy)
+    cells, longest = _resolution(request, scales, accuracy)
     cells, interval = request.cells or cells, request.t_final / INTERVALS
     if request.times:
         dt = request.dt or fitting_step([interval, *request.times], longest * units.time)
@@ -145,7 +161,8 @@ def _in_time(request: Request) -> Plan:
         )
     steps = step_count("t_final", request.t_final, dt)
     ends = {round(steps * k / INTERVALS) for k in range(INTERVALS + 1)} | {round(time / dt) for time in request.times}
-    in_a_group = math.ceil(request.particles / GROUPS) if request.particles else max(2 * SMALL_CHAIN, crowd, 4 * cells)
+    crowd = _crowd(scales, accuracy, cells, dt / units.time)
+    in_a_group = math.ceil(request.particles / GROUPS) if request.particles else max(2 * SMALL_CHAIN, crowd)
     chains = math.ceil(in_a_group / max(LARGE_CHAIN, 2 * crowd))
     particles, stretches = math.ceil(in_a_group / chains), np.diff(sorted(ends)).tolist()
     return Plan(request, units, scales, accuracy, cells, dt / units.time, particles, chains, 0, stretches)
@@ -174,12 +191,13 @@ def _refuse_if_oversized(plan: Plan) -> None:
 def doubts_about(plan: Plan) -> list[str]:
     """Say which of the user's own settings would bias the fluxes by more than about their standard error."""
     request, scales, time = plan.request, plan.scales, plan.units.time
-    cells, dt, crowd = _resolution(scales, plan.accuracy)
+    cells, dt = _resolution(request, scales, plan.accuracy)
+    crowd = _crowd(scales, plan.accuracy, plan.cells, plan.dt)
     coarse = {"cells": plan.cells * scales.shortest_path < 1, "dt": plan.dt > scales.shortest_time, "particles": False}
     advice = {
         "cells": f"The cells are {1 / (plan.cells * scales.shortest_path):.2g} free paths wide; take cells = {cells}",
         "dt": f"A step lasts {plan.dt / scales.shortest_time:.2g} collision times; take dt = {rounded_down(dt * time)}",
-        "particles": f"Few particles lie within a free path; take particles = {GROUPS * crowd}",
+        "particles": f"Few particles lie in a cell or a free path; take particles = {GROUPS * crowd}",
     }
     doubts = [
         f"{advice[key]}, or leave it out. As it is, the fluxes are biased by about {bias:.2%}."

@@ -11,8 +11,9 @@ from .continuum import Continuum, uniform
 from .scaled import Units
 
 # DSMC's viscosity and conductivity are too large by about CELL_BIAS·(Δx/ℓ)² + STEP_BIAS·(Δt/τ)² + CROWD_BIAS/(molecules
-# within ℓ). The first is from Alexander, Garcia and Alder (Phys. Fluids 10, 1540, 1998); docs/flows.md has the others.
-CELL_BIAS, STEP_BIAS, CROWD_BIAS = 0.069, 1 / 12, 0.1
+# within ℓ) + (Δt/τ)/(molecules in a cell)². The first is from Alexander, Garcia and Alder (Phys. Fluids 10, 1540,
+# 1998). The others are measured on hard spheres at Kn = 0.05 and 0.4, with each setting in turn made far too coarse.
+CELL_BIAS, STEP_BIAS, CROWD_BIAS = 0.069, 0.12, 0.1
 TRIAL_PARTICLES = 2**14
 
 
@@ -33,10 +34,11 @@ class Scales(NamedTuple):
 
     def biases(self, cells: int, dt: float, particles: int) -> dict[str, float]:
         """Return the fluxes' relative bias, by the setting that causes it. `particles` are those of one chain."""
+        repeats = dt / self.relaxation_time * (cells / particles) ** 2
         return {
             "cells": self.bulk_share * CELL_BIAS / (cells * self.free_path) ** 2,
             "dt": self.bulk_share * STEP_BIAS * (dt / self.relaxation_time) ** 2,
-            "particles": self.bulk_share * CROWD_BIAS / (particles * min(self.free_path, 1)),
+            "particles": self.bulk_share * (CROWD_BIAS / (particles * min(self.free_path, 1)) + repeats),
         }
 
 

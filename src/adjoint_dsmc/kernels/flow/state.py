@@ -12,6 +12,8 @@ class Molecules(NamedTuple):
     x: Out1
     v: Out2
     """(axis, molecule)."""
+    partner: OutIndices
+    """With whom each has last collided."""
 
 
 class Channel(NamedTuple):

@@ -1,0 +1,1 @@
+"""Hard spheres between walls: at rest, sheared, and driven by a force."""
