@@ -2,6 +2,7 @@ PYTHON ?= python3
 CORES ?= 4
 BIN := .venv/bin
 READY := .venv/.ready
+READY_TO_TEST := .venv/.ready-to-test
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices here are tiny, and BLAS's idle threads would spin on cores that other jobs need.
 export OPENBLAS_NUM_THREADS ?= 1
@@ -11,27 +12,31 @@ export OPENBLAS_NUM_THREADS ?= 1
 study: $(READY)
 	$(BIN)/adjoint-dsmc run --progress --cores $(CORES) $(ARGS)
 
-$(READY): pyproject.toml envs/requirements.txt envs/requirements-dev.txt
+$(READY): pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r envs/requirements.txt -r envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
-test: $(READY)
+# PyPI's PyTorch for Linux brings several GB of CUDA. A build for the CPU that is already in .venv is kept.
+$(READY_TO_TEST): $(READY) envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r envs/requirements-dev.txt torch==2.13.0
+	touch $@
+
+test: $(READY_TO_TEST)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
-test-cluster: $(READY)
+test-cluster: $(READY_TO_TEST)
 	$(BIN)/python -m pytest -m cluster
 
-lint: $(READY)
+lint: $(READY_TO_TEST)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
-benchmark: $(READY)
-	$(BIN)/python -m pip install --quiet -r envs/requirements-benchmark.txt
+benchmark: $(READY_TO_TEST)
 	$(BIN)/python workflow/benchmarks/main.py $(ARGS)
 
 published: $(READY)
@@ -41,7 +46,6 @@ published: $(READY)
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins:
 	$(PIN) --output-file envs/requirements.txt
-	$(PIN) --extra dev --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-dev.txt
-	$(PIN) --extra benchmark --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-benchmark.txt
+	$(PIN) --extra dev --extra jax --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-dev.txt
 	{ printf 'name: adjoint-dsmc\nchannels: [conda-forge]\ndependencies:\n  - python >=3.11,<3.14\n  - pip\n  - pip:\n'; \
 	  sed 's/.*/      - "&"/' envs/requirements.txt; } > envs/environment.yaml

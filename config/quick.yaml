@@ -27,3 +27,4 @@ flows: {rest: [1], couette: [1], poiseuille: [1], runs: 1, tolerance: 0.02, dura
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 5e4}
+  - {name: walls, file: config/observations/heat_flux.csv, case: config/cases/fourier.yaml, tolerance: 0.02}

@@ -44,6 +44,7 @@ def test_the_tutorial_recovers_its_temperatures(tmp_path, monkeypatch):
         ("docs/api.md", "result"),
         ("docs/extending.md", "differences"),
         ("docs/estimates.md", "found"),
+        ("docs/flows.md", "early"),
         ("docs/artifacts.md", "adjoint"),
     ],
 )
@@ -75,4 +76,4 @@ def test_imports_run_one_way():
 def test_the_library_loads_no_plotting_and_no_workflow():
     code = "import sys, adjoint_dsmc as ad; ad.simulate; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"snakemake", "matplotlib", "xarray", "netCDF4"} & set(loaded)
+    assert not {"snakemake", "matplotlib", "xarray", "netCDF4", "jax", "torch"} & set(loaded)

@@ -1,0 +1,80 @@
+"""Gases from SPARTA's species and VSS files. The files here follow the layout in its manual."""
+
+import json
+
+import pytest
+
+import adjoint_dsmc as ad
+from adjoint_dsmc.cli import main
+from adjoint_dsmc.flows.case_file import case_from, read_case
+from adjoint_dsmc.physics.gas_choice import gas_from
+
+SPECIES = """# name, amu, kg, rotation, vibration, weight, charge
+N2 28.016 4.65E-26 2 0.2 2 1.9E-5 3371.0 1.0 0.0
+
+Ar\t40.00  6.63E-26  0 .0 0 .0 0.0 1.0 0.0
+"""
+VSS = """N2 4.07E-10 0.74 273.15 1.6 18.1 91.5 9.1 220.0
+Ar N2 4.5e-10 0.7 300 1.1
+Ar 4.11e-10 0.81 273.15 1.4  # from Bird
+"""
+ARGON = ad.VSSGas.named("argon", number_density=1e21)
+
+
+@pytest.fixture
+def files(tmp_path):
+    def write(species=SPECIES, vss=VSS):
+        (tmp_path / "my gas.species").write_text(species)
+        (tmp_path / "my gas.vss").write_text(vss)
+        return tmp_path / "my gas.species", tmp_path / "my gas.vss"
+
+    return write
+
+
+def test_a_species_is_read_in_python_in_options_and_in_a_case(files, tmp_path):
+    species, vss = files()
+    assert ad.VSSGas.from_sparta(species, vss, "Ar", number_density=1e21) == ARGON
+    for text in (f"{species}:Ar", f"{vss}:Ar", f"{species},{vss}:Ar"):
+        assert gas_from({"gas": text, "number_density": 1e21}) == ARGON
+    walls = "lower: {temperature: 1}\nupper: {temperature: 1}"
+    (tmp_path / "case.yaml").write_text(f"gas: my gas.species:Ar\nnumber_density: 1e21\nwidth: 1\n{walls}")
+    assert case_from(read_case(tmp_path / "case.yaml")).gas == ARGON
+
+
+def test_the_command_gives_the_numbers_of_the_named_gas(files, capsys):
+    species, _ = files(SPECIES.split("\n\n")[1])
+    options, found = "--number-density 1e21 --temperature 300 --t-final 1e-7 --particles 1000 --json", []
+    for gas in ("argon", str(species)):
+        assert main(["gradient", "--gas", gas, *options.split()]) == 0
+        found.append(json.loads(capsys.readouterr().out))
+    assert found[0] == found[1]
+
+
+def test_internal_energy_gets_a_warning(files):
+    with pytest.warns(UserWarning, match="N2 has internal energy, which is left out"):
+        gas = ad.VSSGas.from_sparta(*files(), "N2", number_density=1)
+    assert (gas.mass, gas.diameter, gas.omega, gas.reference_temperature, gas.alpha) == (
+        4.65e-26,
+        4.07e-10,
+        0.74,
+        273.15,
+        1.6,
+    )
+
+
+@pytest.mark.parametrize(
+    ("texts", "name", "cause"),
+    [
+        ({}, None, "lists N2, Ar; name one"),
+        ({}, "AR", "did you mean 'Ar'"),
+        ({"species": ""}, None, "lists no species"),
+        ({"species": VSS}, "Ar", "twice|needs 9 numbers"),
+        ({"vss": "Ar N2 4.5e-10 0.7 300 1.1"}, "Ar", "no line for the species 'Ar'"),
+        ({"vss": "Ar 4,11e-10 0.81 273.15 1.4"}, "Ar", "line 1: the diameter must be a finite number"),
+        ({"vss": "Ar 4.11e-8 0.81 273.15 1.4"}, "Ar", "kg and m"),
+        ({"vss": VSS + "Ar Ar 4e-10 0.81 273.15 1.4"}, "Ar", "lines 3 and 4: Ar is given twice"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_cause(files, texts, name, cause):
+    with pytest.raises(ValueError, match=cause):
+        ad.VSSGas.from_sparta(*files(**texts), name, number_density=1)
