@@ -6,6 +6,9 @@ from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
+from adjoint_dsmc.flows.estimates import Estimator
+from adjoint_dsmc.flows.request import Request
+from adjoint_dsmc.flows.simulate import sample
 
 UNLIKE = ad.Slab(1, ad.Wall(0.8, -1.9, 0.75), ad.Wall(1.3, 2.0, 0.55), force=0.3)
 """The walls differ by Mach 3."""
@@ -38,8 +41,10 @@ def slopes(found, name, entry=()):
 
 
 def estimates(case, results, **options):
+    """Leave out the basis's error, which takes a second solve."""
     with warnings.catch_warnings(action="ignore"):
-        return ad.simulate_flow(case.slab, gas=case.gas, **options).estimate(results)
+        estimator = Estimator(sample(Request.checked(case, **options))[0])
+    return estimator.estimates(results, estimator.names(None), check=False)
 
 
 def simpson(below, middle, above, name, step, entry=()):

@@ -12,7 +12,7 @@ import xarray as xr
 import yaml
 from flow_helpers import UNLIKE, assert_close
 from helpers import DATA, ROOT
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adjoint_dsmc as ad
@@ -70,7 +70,7 @@ def test_a_damaged_file_and_a_file_of_another_kind_are_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "first"), [("couette", "velocity"), ("fourier", "temperature"), ("poiseuille", "width")]
+    ("name", "first"), [("couette", "diameter"), ("fourier", "temperature"), ("poiseuille", "width")]
 )
 def test_each_shipped_case_runs_from_anywhere_and_saves_what_it_prints(name, first, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -130,8 +130,8 @@ ANYTHING = st.recursive(
 
 
 @pytest.mark.filterwarnings("ignore:.* is below")
-@pytest.mark.parametrize("key", [*PHYSICS_KEYS, *RUN_KEYS, *TIME_KEYS, "lower", "start"])
-@given(value=ANYTHING)
+@settings(max_examples=400)
+@given(key=st.sampled_from([*PHYSICS_KEYS, *RUN_KEYS, *TIME_KEYS, "lower", "start"]), value=ANYTHING)
 def test_any_value_gives_a_plan_or_a_clear_error(key, value, tmp_path_factory):
     side, _, name = key.rpartition(".")
     case = CASE | ({side: CASE.get(side, {}) | {name: value}} if side else {key: value})

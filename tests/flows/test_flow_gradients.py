@@ -38,7 +38,7 @@ def assert_agrees_with_differences(case, steps, run):
 def test_every_steady_gradient_agrees_with_differences():
     """alpha hardly matters near 1.5, where the viscosity is least, so it is moved from further below."""
     gas = soft_spheres(0.5).varied({"alpha": 0.5})
-    case, sizes = Case(UNLIKE, gas), {"particles": 32_000, "duration": 40, "dt": 0.04, "cells": 30}
+    case, sizes = Case(UNLIKE, gas), {"particles": 32_000, "duration": 40, "dt": 0.06, "cells": 30, "degree": 4}
     assert_agrees_with_differences(
         case, long_steps(case), lambda own, seed: estimates(own, RESULTS, seed=seed, **sizes)
     )
@@ -58,7 +58,7 @@ def test_gradients_agree_with_differences_in_dense_and_in_thin_gas(knudsen, size
 def test_gradients_in_time_agree_with_differences():
     case, sizes = (
         Case(UNLIKE, soft_spheres(0.3)),
-        {"start": ad.Gaussian((1, 2, 0.5)), "t_final": 0.6, "particles": 300_000},
+        {"start": ad.Gaussian((1, 2, 0.5)), "t_final": 0.6, "particles": 300_000, "dt": 0.03},
     )
     results = [ad.Moment(0, 2, 0), ad.Moment(2, 0, 0), "flow_rate", "lower.heat", ad.Profile("velocity", 0.5)]
     names = ("lower.temperature", "upper.velocity", "lower.accommodation", "number_density", "width", "force")
@@ -129,7 +129,7 @@ def test_a_misfit_of_several_results_follows_the_chain_rule():
 
 def test_the_basis_error_shows_where_the_degree_is_too_low():
     def found(degree):
-        flow = ad.simulate_flow(REST, gas=hard_spheres(5), seed=0, tolerance=0.0005, degree=degree, particles=100_000)
+        flow = ad.simulate_flow(REST, gas=hard_spheres(5), seed=0, tolerance=0.001, degree=degree, particles=100_000)
         return flow.estimate("flow_rate", ["force"])
 
     with pytest.warns(UserWarning, match="Two degrees"):

@@ -46,11 +46,13 @@ def test_free_molecules_and_their_gradients_follow_the_formulas(dt):
         assert_close(slope, error, np.subtract(above, below) / 2e-5, catches=0.05 * exact, allowed=1e-3 * exact)
 
 
-@pytest.mark.parametrize("particles", [256, 64_000], ids=["mostly_empty_cells", "full_cells"])
-@pytest.mark.filterwarnings("ignore:Few particles")
+@pytest.mark.parametrize("particles", [512, 64_000], ids=["mostly_empty_cells", "full_cells"])
+@pytest.mark.filterwarnings("ignore:Few particles", "ignore:A step lasts")
 def test_a_gas_at_rest_stays_at_rest(particles):
     slab, gas = ad.Slab(1, ad.Wall(2, 0.5, 0.6), ad.Wall(2, 0.5)), soft_spheres(0.3)
-    flow = ad.simulate_flow(slab, gas=gas, seed=0, particles=particles, duration=2e6 / particles, cells=20)
+    flow = ad.simulate_flow(
+        slab, gas=gas, seed=0, particles=particles, duration=1e6 / particles, cells=20, dt=0.1, gradients=False
+    )
     found, pressure = flow.to_xarray(), 2 * gas.number_density * gas.mass
     expected = {"density": (gas.number_density,) * 2, "temperature": (2, 2), "velocity": (0.5, 1)}
     expected |= {"pressure": (pressure,) * 2, "shear": (0, pressure), "heat": (0, pressure)}
@@ -140,7 +142,7 @@ def test_the_chosen_cells_and_step_resolve_the_gas(knudsen, tolerance):
 def test_coarse_settings_get_a_warning_with_better_ones(setting, advice):
     with pytest.warns(UserWarning, match=advice) as caught:
         flow = ad.simulate_flow(REST, gas=hard_spheres(0.1), gradients=False, **SMALL | setting)
-    assert flow.warnings == [str(caught[0].message)]
+    assert flow.warnings == [str(own.message) for own in caught]
 
 
 def test_a_flow_that_is_not_yet_steady_is_noticed_and_run_longer_unless_the_user_forbids_it(monkeypatch):

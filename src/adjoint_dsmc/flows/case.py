@@ -70,7 +70,7 @@ class Case:
         return sizes | {
             **{f"{side}.velocity": units.speed for side in SIDES},
             **{name: 1.0 for name in self.names if name.endswith(BOTH_WALLS)},
-            "force": abs(self.slab.force) or units.speed / units.time / max(1, 1 / self.knudsen),
+            "force": abs(self.slab.force) or min(self.knudsen, 0.2) * units.speed / units.time,
         }
 
     def with_parameters(self, values: Mapping[str, Any]) -> Self:
@@ -102,7 +102,7 @@ class Case:
     def knudsen(self) -> float:
         """Return the number that KNUDSEN defines. For hard spheres it is 1/(√2 π d² n width)."""
         scaled = self.in_units(self.wall_units)
-        return 16 / 5 / math.sqrt(2 * math.pi) * float(scaled.viscosity(1.0)) if scaled.rate else math.inf
+        return 16 / 5 / math.sqrt(2 * math.pi) / float(scaled.relaxation_rate(1.0)) if scaled.rate else math.inf
 
     def in_units(self, units: Units) -> Scaled:
         law, walls = self.gas.law, self.slab.walls

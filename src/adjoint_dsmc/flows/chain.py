@@ -79,7 +79,8 @@ class Chain:
         self.plan, self.sampler, self.seed, self.progress, self.clock = plan, sampler, seed, progress, 0
         self.molecules = Molecules(x, np.ascontiguousarray(velocities.T), np.arange(len(x), dtype=np.uint32))
         self.channel = Channel(scaled.temperature, scaled.velocity, scaled.accommodation, scaled.force)
-        self.law = Collisions(scaled.rate, scaled.exponent, scaled.alpha, np.array([plan.scales.fastest_pair]))
+        bound, counts = np.array([plan.scales.fastest_pair]), np.zeros(2, np.int64)
+        self.law = Collisions(scaled.rate, scaled.exponent, scaled.alpha, bound, counts)
 
     def warm_up(self, count: int) -> None:
         self._run(schedule.resting(self.plan, count))

@@ -107,7 +107,10 @@ def continuum(scaled: Scaled) -> Continuum:
                 f"this force and these walls' velocities would heat the gas to over {HOTTEST:g} times the walls' "
                 "temperature; check their units. The force is per unit mass"
             )
+        settled = np.abs(temperature / flow.temperature - 1).max() < 1e-5
         flow = Continuum(scaled, 1 / temperature / np.mean(1 / temperature), velocity, temperature)
+        if settled:
+            break
     return flow
 
 

@@ -95,8 +95,13 @@ class Plan:
 
 
 def plan_for(request: Request) -> Plan:
-    plan = _steady(request) if request.start is None else _in_time(request)
-    _refuse_if_oversized(plan)
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            plan = _steady(request) if request.start is None else _in_time(request)
+            _refuse_if_oversized(plan)
+    except ArithmeticError:
+        numbers = [f"{name} = {value:g}" for name, value in request.case.parameters.items()] + _given(request)
+        raise InputError(f"this flow is too large, or a number too extreme; check {', '.join(numbers)}") from None
     return plan
 
 
@@ -168,15 +173,18 @@ def _in_time(request: Request) -> Plan:
     return Plan(request, units, scales, accuracy, cells, dt / units.time, particles, chains, 0, stretches)
 
 
+def _given(request: Request) -> list[str]:
+    keys = ("tolerance", "particles", "cells", "dt", "warm_up", "duration", "t_final")
+    return [f"{key} = {getattr(request, key):g}" for key in keys if getattr(request, key)]
+
+
 def _refuse_if_oversized(plan: Plan) -> None:
     request, steps = plan.request, plan.warm_up + sum(plan.stretches)
     if plan.work > MOST_WORK or plan.cells > MOST_CELLS or steps > MOST_STEPS:
-        keys = ("tolerance", "particles", "cells", "dt", "warm_up", "duration", "t_final")
-        given = [f"{key} = {getattr(request, key):g}" for key in keys if getattr(request, key)]
         density = "number_density" if "number_density" in request.case.names else "collision_rate"
         weakest = max(wall.accommodation for wall in request.case.slab.walls)
         raise InputError(
-            f"this flow is too large: with {', '.join(given)}, it needs {float(steps):.2g} steps of "
+            f"this flow is too large: with {', '.join(_given(request))}, it needs {float(steps):.2g} steps of "
             f"{float(GROUPS * plan.chains * plan.particles):.2g} particles in {float(plan.cells):.2g} cells. The "
             f"limits are {MOST_WORK:.0e} particle-steps, {MOST_STEPS:.0e} steps and {MOST_CELLS:.0e} cells. Its width "
             f"and {density} give Kn = {request.case.knudsen:.2g}, and its accommodation is at most {weakest:g}"

@@ -42,7 +42,7 @@ class Request:
     def checked(cls, case: Case, *, seed: int, start: Start | None = None, **options: Any) -> Self:
         checks = {
             "tolerance": lambda value: real("tolerance", value, above=0),
-            "particles": lambda value: whole("particles", value, FEWEST_PARTICLES),
+            "particles": lambda value: whole("particles", value, FEWEST_PARTICLES, 10**15),
             "cells": lambda value: whole("cells", value, 1, MOST_CELLS),
             "dt": lambda value: real("dt", value, above=0),
             "warm_up": lambda value: real("warm_up", value, at_least=0),

@@ -37,8 +37,12 @@ class Scaled(NamedTuple):
     exponent: float
     alpha: float
 
-    def viscosity(self, temperature: Any) -> Any:
-        """Return Chapman and Enskog's first approximation. Over the pressure, it is the time of relaxation."""
+    def relaxation_rate(self, temperature: Any) -> Any:
+        """Return the pressure over the viscosity at unit density, in Chapman and Enskog's first approximation."""
         speeds = (4 * temperature) ** (self.exponent / 2) * math.gamma(3.5 + self.exponent / 2) / math.gamma(3.5)
         deflection = 6 * self.alpha / ((self.alpha + 1) * (self.alpha + 2))
-        return temperature / (0.5 * self.rate * speeds * deflection + 1 / LONGEST_TIME)
+        return 0.5 * self.rate * speeds * deflection
+
+    def viscosity(self, temperature: Any) -> Any:
+        """It stays finite without collisions."""
+        return temperature / (self.relaxation_rate(temperature) + 1 / LONGEST_TIME)

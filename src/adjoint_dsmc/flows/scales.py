@@ -64,7 +64,7 @@ def scales_in_time(case: Case, start: Start, t_final: float) -> tuple[Units, Sca
     trial = start.sample(Draw(TRIAL_PARTICLES, 0, case.gas.variance_per_temperature, 1))
     trial = (trial - [0, rough.drift, 0]) / rough.speed
     velocity, walls = trial[:, 1].mean(), case.in_units(rough)
-    temperature = (np.mean(np.sum(trial**2, axis=1)) - velocity**2) / 3
+    temperature = trial.var(axis=0).mean()
     units = rough.adapted(velocity / 2, (1 + temperature) / 2)
     driven = abs(walls.force) * min(t_final / rough.time, uniform(walls).settling_time)
     slip = (np.abs(walls.velocity - velocity).max() + driven) * rough.speed / units.speed

@@ -41,9 +41,17 @@ def _unwrapped(name: str, value: Any) -> Any:
     return plain_array(name, value).item() if getattr(value, "shape", None) == () else value
 
 
+def _float(value: Any) -> float:
+    """Python's integers can exceed every float."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
 def real(name: str, value: Any, *, above: float | None = None, at_least: float | None = None) -> float:
     value = _unwrapped(name, value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(_float(value)):
         raise InputError(f"{name} must be a finite number, not {value!r}")
     if above is not None and not float(value) > above:
         raise InputError(f"{name} must be greater than {above:g}, not {float(value):g}")

@@ -1,8 +1,11 @@
 """Collisions within cells: Bird's no-time-counter scheme, with candidates that arrive as a Poisson process.
 
 Rounding each cell's expected number of candidates instead would make the error first order in the step, wherever
-cells hold few molecules. As Bird advises, two molecules do not collide twice in a row if their cell has a third: the
-second collision would relax nothing, and so raise the viscosity.
+cells hold few molecules.
+
+With few molecules, a pair often collides twice in a row. The second collision relaxes nothing, which would raise the
+viscosity; so those are counted, and the rate is raised by their share. To give such a pair other partners instead would
+tie the choice to the velocities, and a gas at rest would leave equilibrium.
 """
 
 import math
@@ -29,7 +32,7 @@ def _index_below(word: Key, low: int, count: Key) -> Key:
 def _choose(
     key: Key, batch: int, cells: Cells, per_pair: float, reached: tuple[int, float], pairs: Array
 ) -> tuple[int, tuple[int, float]]:
-    """Fill `pairs` with the next candidates and a stand-in for each. Return their number, and the point reached.
+    """Fill `pairs` with the next candidates. Return how many there are, and the point that was reached.
 
     The cells lie end to end on a line, each as long as the candidates that it expects. A point on it is a cell and the
     distance from that cell's beginning.
@@ -50,10 +53,8 @@ def _choose(
             cell, distance = cell + 1, distance - length
         word = random.bits(key, (2 * batch + 1) * _AT_ONCE + k)
         first, second = _index_below(word, 0, np.uint64(held)), _index_below(word, 32, np.uint64(held - 1))
-        third = second - np.uint64(1) if second else np.uint64(held - 2)
-        second, third = second + np.uint64(second >= first), third + np.uint64(third >= first)
+        second += np.uint64(second >= first)
         pairs[0, k], pairs[1, k] = order[start[cell] + first], order[start[cell] + second]
-        pairs[2, k] = order[start[cell] + third]
     return _AT_ONCE, (cell, distance)
 
 
@@ -62,9 +63,11 @@ def collide(
     key: Key, time: float, molecules: Molecules, cells: Cells, law: Collisions, samples: Samples, sampled: bool
 ) -> None:
     (x, v, partner), bound, alpha = molecules, law.bound[0], law.alpha
-    per_pair = 0.5 * law.rate * bound**law.exponent * time * (len(cells.start) - 1) / len(x)
+    every, fresh = law.counts[0], law.counts[1]
+    rate = law.rate * min(2, (every + 1) / (fresh + 1))
+    per_pair = 0.5 * rate * bound**law.exponent * time * (len(cells.start) - 1) / len(x)
     choices, verdicts, turns = random.bits(key, 0), random.bits(key, 1), random.bits(key, 2)
-    pairs, needed, slots = np.empty((3, _AT_ONCE), np.uint32), np.zeros(_AT_ONCE), np.arange(_AT_ONCE)
+    pairs, needed, slots = np.empty((2, _AT_ONCE), np.uint32), np.zeros(_AT_ONCE), np.arange(_AT_ONCE)
     directions, log = np.empty((3, _AT_ONCE)), np.empty((13, _AT_ONCE))
     reached, batch, count, fastest = (0, 0.0), 0, _AT_ONCE, bound * bound
     while count == _AT_ONCE:
@@ -78,8 +81,6 @@ def collide(
         done = 0
         for k in range(count):
             i, j = pairs[0, k], pairs[1, k]
-            if partner[i] == j and partner[j] == i:
-                j = pairs[2, k]
             before = load_column(v, i), load_column(v, j)
             relative = subtract(before[0], before[1])
             if dot(relative, relative) < needed[k]:
@@ -90,12 +91,14 @@ def collide(
             after = scatter(before[0], before[1], speed, sigma if alpha == 1 else soften(sigma, direction, alpha))
             store_column(v, i, after[0])
             store_column(v, j, after[1])
-            partner[i], partner[j] = j, i
-            if sampled:
+            is_fresh = partner[i] != j or partner[j] != i
+            partner[i], partner[j], every, fresh = j, i, every + 1, fresh + is_fresh
+            if sampled and is_fresh:
                 note_collision(log, done, x[i], before, after)
                 done += 1
         if done:
             sample_collisions(samples, log, done, alpha)
         batch += 1
+    law.counts[0], law.counts[1] = every, fresh
     if fastest > bound * bound:
         law.bound[0] = math.sqrt(fastest)

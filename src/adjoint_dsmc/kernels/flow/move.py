@@ -46,6 +46,7 @@ def move(key: Key, time: float, molecules: Molecules, channel: Channel, tallies:
                 draws = random.bits(draws, 3)
                 if random.uniform(random.bits(draws, 2)) < accommodation[wall]:
                     after = _emitted(draws, temperature[wall], velocity[wall], 1.0 - 2 * wall)
+                    molecules.partner[i] = i
                 else:
                     after = -before[0], before[1], before[2]
                 gained[wall, 0] += before[0] - after[0]

@@ -13,7 +13,7 @@ class Molecules(NamedTuple):
     v: Out2
     """(axis, molecule)."""
     partner: OutIndices
-    """With whom each has last collided."""
+    """With whom each has last collided; itself, if a wall has emitted it since."""
 
 
 class Channel(NamedTuple):
@@ -33,6 +33,8 @@ class Collisions(NamedTuple):
     alpha: float
     bound: Out1
     """One number: the relative speed at which a candidate is sure to collide. It grows when a pair exceeds it."""
+    counts: OutInts1
+    """All collisions so far, and those that did not repeat the last one of both molecules."""
 
 
 class Schedule(NamedTuple):
