@@ -34,7 +34,7 @@ class _Solve(torch.autograd.Function):
     def backward(context: Any, of_value: Any, *of_slopes: Any) -> tuple[Any, ...]:
         if any(own is not None for own in of_slopes):
             raise NotImplementedError("an adjoint run has no second derivatives")
-        return None, None, None, *(of_value * slope for slope in context.saved_tensors)
+        return None, None, None, *(None if of_value is None else of_value * slope for slope in context.saved_tensors)
 
 
 def differentiable(problem: Problem) -> Callable[[Mapping[str, Any]], Any]:

@@ -59,17 +59,17 @@ def test_the_fit_is_unbiased_and_its_uncertainty_is_its_spread(tmp_path, uncerta
         return fit(observed(tmp_path, ROWS, uncertainty, noise), {"particles": 20_000, "seed": seed})
 
     fits = [repeat(seed) for seed in range(60)]
-    assert all(result.converged and not result.undetermined for result in fits)
-    assert_mean_is([result.values for result in fits], TRUTH, catches=uncertainty or 0.005)
-    own = np.array([result.sampling_uncertainty**2 + result.data_uncertainty**2 for result in fits])
-    np.testing.assert_allclose([np.diag(result.covariance) for result in fits], own)
+    assert all(result.optimum.converged and not result.optimum.undetermined for result in fits)
+    assert_mean_is([result.optimum.values for result in fits], TRUTH, catches=uncertainty or 0.005)
+    own = np.array([result.optimum.sampling_uncertainty**2 + result.optimum.data_uncertainty**2 for result in fits])
+    np.testing.assert_allclose([np.diag(result.optimum.covariance) for result in fits], own)
     if uncertainty:  # along the covariance's own axes too, where the correlations matter most
-        covariance = np.mean([result.covariance for result in fits], axis=0)
+        covariance = np.mean([result.optimum.covariance for result in fits], axis=0)
         directions = np.hstack([np.eye(3), np.linalg.eigh(covariance)[1]])
         stated = np.diag(directions.T @ covariance @ directions)
     else:
-        directions, stated = np.eye(3), np.mean([result.sampling_uncertainty**2 for result in fits], axis=0)
-    ratio = np.var([result.values @ directions for result in fits], axis=0, ddof=1) / stated
+        directions, stated = np.eye(3), np.mean([result.optimum.sampling_uncertainty**2 for result in fits], axis=0)
+    ratio = np.var([result.optimum.values @ directions for result in fits], axis=0, ddof=1) / stated
     assert np.all((stats.f.ppf(FALSE_ALARM, 59, 420) < ratio) & (ratio < stats.f.isf(FALSE_ALARM, 59, 420)))
 
 
@@ -77,7 +77,9 @@ def test_a_long_file_is_fitted_by_differences(tmp_path):
     result = fit(
         observed(tmp_path, [(name, k / 10) for name in named_moments() for k in (2, 4, 6)]), {"particles": 10**5}
     )
-    assert np.all(np.abs(result.values - TRUTH) < stats.t.isf(FALSE_ALARM, 7) * result.sampling_uncertainty)
+    assert np.all(
+        np.abs(result.optimum.values - TRUTH) < stats.t.isf(FALSE_ALARM, 7) * result.optimum.sampling_uncertainty
+    )
 
 
 def test_the_command_shows_progress_and_saves_history_and_plot(tmp_path, command):
@@ -102,7 +104,7 @@ def test_the_command_shows_progress_and_saves_history_and_plot(tmp_path, command
 )
 def test_it_says_what_the_data_cannot_determine(tmp_path, rows, undetermined):
     result = fit(observed(tmp_path, rows, 0.01), {"particles": 20_000})
-    assert result.undetermined == undetermined
+    assert result.optimum.undetermined == undetermined
     assert any(", ".join(undetermined) in warning for warning in result.warnings)
 
 
@@ -128,8 +130,8 @@ def test_a_parameter_can_be_fixed_or_bounded(tmp_path, command):
 def test_data_that_no_temperature_reaches_end_at_zero_with_the_others_determined(tmp_path):
     path = observed(tmp_path, [("m4_x", 2), ("m4_y", 2), ("m4_z", 2)], noise=[0, -1.6, 0])
     result = fit(path, {"particles": 10**5})
-    assert (result.converged, result.undetermined) == (True, [])
-    assert 0 < result.values[1] < 1e-5
+    assert (result.optimum.converged, result.optimum.undetermined) == (True, [])
+    assert 0 < result.optimum.values[1] < 1e-5
     assert "T_y ended at a bound" in result.warnings[0]
 
 
@@ -193,7 +195,7 @@ def test_the_covariance_is_the_datas_through_the_exact_jacobian(tmp_path):
     result = fit(observed(tmp_path, rows, 0.1), {"particles": 10**5})
     # A Jacobian from 3e5 particles is off by about 1/√N, and the covariance by twice that.
     expected = 0.1**2 * inverse @ inverse.T
-    np.testing.assert_allclose(result.covariance, expected, atol=5 * 2 / np.sqrt(3e5) * expected.max())
+    np.testing.assert_allclose(result.optimum.covariance, expected, atol=5 * 2 / np.sqrt(3e5) * expected.max())
 
 
 def test_a_saved_fit_has_what_was_held_and_bounded(tmp_path, command):
@@ -258,10 +260,14 @@ def test_any_guess_gives_one_answer_for_argon(free, guesses):
 def assert_one_answer(name, options, guesses):
     """The fits share their seeds, so they must agree within the sampling error of one."""
     close, *far = (fit(ROOT / "config/observations" / name, options | guess) for guess in ({}, *guesses))
-    assert np.all(close.sampling_uncertainty < 0.03 * close.values)
+    assert np.all(close.optimum.sampling_uncertainty < 0.03 * close.optimum.values)
     for result in far:
-        assert (result.converged, result.undetermined, result.settings["dt"]) == (True, [], close.settings["dt"])
-        assert np.all(np.abs(result.values - close.values) < close.sampling_uncertainty)
+        assert (result.optimum.converged, result.optimum.undetermined, result.settings["dt"]) == (
+            True,
+            [],
+            close.settings["dt"],
+        )
+        assert np.all(np.abs(result.optimum.values - close.optimum.values) < close.optimum.sampling_uncertainty)
 
 
 @pytest.mark.filterwarnings("error")
@@ -284,18 +290,20 @@ def test_one_very_certain_row_leaves_the_others_their_say(tmp_path):
     slopes = [ad.exact_gradient(ad.Gaussian(TRUTH), ad.Moment(*p), dt=0.1, t_final=1) for p in 2 * np.eye(3)]
     expected = np.linalg.norm(np.linalg.inv([slope["temperature"] for slope in slopes]) * [0, 0.1, 0.1], axis=1)
     result = fit(path, {"particles": 10**5})
-    assert (result.converged, result.warnings) == (True, [])
-    assert np.all(np.abs(result.values - TRUTH) < stats.t.isf(FALSE_ALARM, 7) * result.sampling_uncertainty)
-    np.testing.assert_allclose(result.data_uncertainty, expected, rtol=0.03)  # the Jacobian's noise is 0.5%
+    assert (result.optimum.converged, result.warnings) == (True, [])
+    assert np.all(
+        np.abs(result.optimum.values - TRUTH) < stats.t.isf(FALSE_ALARM, 7) * result.optimum.sampling_uncertainty
+    )
+    np.testing.assert_allclose(result.optimum.data_uncertainty, expected, rtol=0.03)  # the Jacobian's noise is 0.5%
 
 
 @pytest.mark.parametrize("spelling", ["{!r}", "{:.9g}"])
 def test_times_in_single_precision_are_the_times(tmp_path, spelling):
     path, options = observed(tmp_path), {"particles": 5000}
-    expected = fit(path, options).values
+    expected = fit(path, options).optimum.values
     path.write_text(path.read_text().replace(",0.3,", f",{spelling.format(float(np.float32(0.3)))},"))
     assert "0.3000000" in path.read_text()
-    np.testing.assert_array_equal(fit(path, options).values, expected)
+    np.testing.assert_array_equal(fit(path, options).optimum.values, expected)
 
 
 def test_a_bound_may_be_minus_infinity(tmp_path, command):

@@ -98,7 +98,7 @@ def test_what_one_heat_flux_cannot_separate_is_named_and_a_bound_holds(written, 
     [
         ("presure,lower.heat\n1,2", {}, "'presure' would be ignored.*pressure"),
         ("T_hot,observable,value\n1,lower.heat,2", {}, "'t_hot' would be ignored"),
-        ("pressure (mbar),lower.heat\n1,2", {}, "line 2: pressure is in 'mbar'"),
+        ("pressure (mbar),lower.heat\n1,2", {}, "line 2: pressure is in .*mbar"),
         ("pressure,number_density,lower.heat\n1,1e20,2", {}, "line 2: give number_density or pressure"),
         ("pressure,lower.heat\n1,2\n-1,2", {}, "line 3 .*pressure must be greater than 0"),
         ("pressure,lower.heat\n1e9,2", {}, "line 2 .*too large"),

@@ -119,6 +119,22 @@ def test_two_beams_are_recovered_from_a_single_hump(quick):
     assert guess[1] > guess[2]
 
 
+def test_the_flows_have_the_published_coefficients_and_the_adjoint_the_differences_gradients(quick):
+    table = pd.read_csv(quick.results / "tables" / "flow_coefficients.csv").dropna()
+    assert len(table) == 3
+    assert (table.standard_error < 0.02 * table.value).all()
+    assert_within_errors(table.value, table.standard_error, 16, table.published)
+    found = load(quick.results / "flows.nc").isel(duration=0)
+    assert_within_errors(
+        found.gradient[0], np.hypot(*found.gradient_standard_error.values), 16, found.gradient[1].values
+    )
+
+
+def test_a_study_fits_walls_too(quick):
+    (row,) = pd.read_csv(quick.results / "tables" / "fits.csv").query("fit == 'walls'").itertuples()
+    assert abs(row.value - 0.85) < 4.4 * np.hypot(row.data_uncertainty, row.sampling_uncertainty) < 0.04
+
+
 def test_the_small_tape_replays_without_the_library(quick):
     path = quick.results / "runs" / "tape" / "example.nc"
     tape = xr.load_dataset(path)
@@ -129,8 +145,13 @@ def test_the_small_tape_replays_without_the_library(quick):
     np.testing.assert_allclose(v, ad.open_run(path).velocities, atol=1e-12)
 
 
+def variant_of(dataset):
+    return dataset.kind, dataset.kind == "fit" and "case" in dataset.settings
+
+
 def one_of_each_kind(folder):
-    return {xr.load_dataset(path).attrs["kind"]: path for path in sorted(folder.rglob("*.nc"))}
+    """A fit to flows has other variables than one of a uniform gas."""
+    return {variant_of(load(path)): path for path in sorted(folder.rglob("*.nc"))}
 
 
 def test_every_kind_of_file_follows_cf_and_is_documented(quick):
@@ -154,7 +175,7 @@ def test_files_keep_the_variables_of_every_format_and_each_format_has_a_sample(q
         (old.kind, old.format_version) for old in stored.values()
     }
     for path, old in stored.items():
-        new, names = written[old.kind], set(old.variables) - {"slot"}  # the study keeps no tape of a real gas
+        new, names = written[variant_of(old)], set(old.variables) - {"slot"}  # the study keeps no tape of a real gas
         assert {name: new[name].dims for name in names} == {name: old[name].dims for name in names}, path
 
 
@@ -224,7 +245,7 @@ def test_a_changed_setting_and_more_seeds_rerun_only_what_they_must(quick):
 def test_new_physics_spares_the_stages_that_have_their_own(quick):
     changed = planned([*quick.command, "--config", "dt=0.05"], quick.folder)
     assert changed["perturbed"] == 14
-    assert not {"real_gas", "many_unknowns", "fit", "real_gas_summary", "kernels"} & set(changed)
+    assert not {"real_gas", "many_unknowns", "flow", "fit", "real_gas_summary", "kernels"} & set(changed)
 
 
 def rerun_after(quick, edits):
