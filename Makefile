@@ -7,7 +7,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices here are tiny, and BLAS's idle threads would spin on cores that other jobs need.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: study test test-cluster lint benchmark published pins
+.PHONY: study test test-long test-cluster lint docs benchmark published pins
 
 study: $(READY)
 	$(BIN)/adjoint-dsmc run --progress --cores $(CORES) $(ARGS)
@@ -26,6 +26,9 @@ $(READY_TO_TEST): $(READY) envs/requirements-dev.txt
 test: $(READY_TO_TEST)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
+test-long: $(READY_TO_TEST)
+	$(BIN)/python -m pytest --numprocesses 2 -m long
+
 test-cluster: $(READY_TO_TEST)
 	$(BIN)/python -m pytest -m cluster
 
@@ -35,6 +38,14 @@ lint: $(READY_TO_TEST)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+docs: $(READY_TO_TEST)
+	$(BIN)/mkdocs build --config-file docs/site/mkdocs.yml
+
+docs/rules.svg: Snakefile $(wildcard workflow/rules/*.smk) | $(READY)
+	$(BIN)/snakemake --rulegraph --forceall > $@.dot
+	dot -Tsvg -Grankdir=LR -Gnodesep=0.08 -Nheight=0.25 $@.dot > $@
+	rm $@.dot
 
 benchmark: $(READY_TO_TEST)
 	$(BIN)/python workflow/benchmarks/main.py $(ARGS)

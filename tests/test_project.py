@@ -40,7 +40,7 @@ def test_the_tutorial_recovers_its_temperatures(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("page", "made"),
     [
-        ("README.md", "run"),
+        ("README.md", "flow"),
         ("docs/api.md", "result"),
         ("docs/extending.md", "differences"),
         ("docs/estimates.md", "found"),

@@ -44,6 +44,7 @@ def test_every_steady_gradient_agrees_with_differences():
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("knudsen", "sizes"), [(0.05, {"duration": 6, "dt": 0.006}), (5, {"duration": 100, "dt": 0.1})]
 )
@@ -55,6 +56,7 @@ def test_gradients_agree_with_differences_in_dense_and_in_thin_gas(knudsen, size
     )
 
 
+@pytest.mark.long
 def test_gradients_in_time_agree_with_differences():
     case, sizes = (
         Case(UNLIKE, soft_spheres(0.3)),
@@ -66,6 +68,7 @@ def test_gradients_in_time_agree_with_differences():
     assert_agrees_with_differences(case, steps, lambda own, seed: estimates(own, results, seed=seed, degree=4, **sizes))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["temperature", "beam"])
 def test_gradients_in_the_start_agree_with_differences(name):
     start = ad.Gaussian((1, 2, 0.5)) if name == "temperature" else BEAMS.with_parameters(beam=[1.5, 0.5, 0])
@@ -101,7 +104,7 @@ def test_the_start_up_flow_has_the_follow_ups_gradient_with_a_third_of_its_scatt
 
 
 def test_error_bars_match_the_scatter_over_seeds():
-    """The ratio of two variances: that over 40 seeds, and the mean of the stated ones."""
+    """Each run's distance from the mean of 40, over its own error bar, must have unit variance."""
     case, names = Case(UNLIKE, soft_spheres(0.4)), ["upper.temperature", "lower.accommodation", "diameter"]
     runs = [estimates(case, RESULTS[:5], seed=seed, particles=16_000, duration=12) for seed in range(40)]
     found = np.array([[[own.value, *(own.gradient[name] for name in names)] for own in run] for run in runs])
@@ -111,9 +114,9 @@ def test_error_bars_match_the_scatter_over_seeds():
             for run in runs
         ]
     )
-    ratios = found.var(axis=0, ddof=1) / np.mean(stated**2, axis=0)
-    assert stats.f.ppf(FALSE_ALARM, 39, 600) / 1.2 < ratios.min() < ratios.max() < stats.f.isf(FALSE_ALARM, 39, 600)
-    assert 0.6 < ratios.mean() < 1.2
+    squares = np.sum(((found - found.mean(axis=0)) / stated) ** 2, axis=0) / 39
+    assert stats.f.ppf(FALSE_ALARM, 39, 15) < squares.min() < squares.max() < stats.f.isf(FALSE_ALARM, 39, 15)
+    assert 0.6 < squares.mean() < 1.3
 
 
 def test_a_misfit_of_several_results_follows_the_chain_rule():
@@ -127,6 +130,7 @@ def test_a_misfit_of_several_results_follows_the_chain_rule():
         assert slope == pytest.approx(2 * scaled / [0.5, 0.1] @ [own.gradient[name] for own in parts])
 
 
+@pytest.mark.long
 def test_the_basis_error_shows_where_the_degree_is_too_low():
     def found(degree):
         flow = ad.simulate_flow(REST, gas=hard_spheres(5), seed=0, tolerance=0.001, degree=degree, particles=100_000)

@@ -118,9 +118,9 @@ def test_units_change_nothing():
     argon = ad.VSSGas.named("argon", number_density=3e21)
     speed = np.sqrt(300 * argon.variance_per_temperature)
     walls = [ad.Wall(300 * wall.temperature, speed * wall.velocity, wall.accommodation) for wall in UNLIKE.walls]
-    real = ad.simulate_flow(ad.Slab(1e-3, *walls, 0.3 * speed**2 / 1e-3), gas=argon, seed=0, tolerance=0.02)
+    real = ad.simulate_flow(ad.Slab(1e-3, *walls, 0.3 * speed**2 / 1e-3), gas=argon, seed=0, tolerance=0.005)
     plain = argon.with_parameters(mass=BOLTZMANN, reference_temperature=273.15 / 300, number_density=3e18)
-    pure = ad.simulate_flow(UNLIKE, gas=plain, seed=1, tolerance=0.02)
+    pure = ad.simulate_flow(UNLIKE, gas=plain, seed=1, tolerance=0.005)
     (ours, error), (theirs, other) = (values(flow.estimate(FLOW_RESULTS[:6], [])) for flow in (real, pure))
     factor = 1e3 * 300 * np.repeat([1, 1, speed], 2)
     assert_close(ours, np.hypot(error, other * factor), theirs * factor, catches=0.06 * np.abs(ours))

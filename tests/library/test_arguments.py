@@ -112,11 +112,13 @@ def differentiate_by(method):
     return ad.gradient(simulate(t_final=0.1), T_X, method=method)
 
 
+SLAB = ad.Slab(1, ad.Wall(1), ad.Wall(2))
 PICKLED = {
     "AdjointDsmc": (ad.AdjointDsmc, differentiate_by),
     "CustomLaw": (lambda: law(shifted, summed), start_from),
     "DsmcType": (ad.DsmcType, differentiate_by),
     "FiniteDifference": (ad.FiniteDifference, differentiate_by),
+    "Flow": (lambda: ad.simulate_flow(SLAB, seed=0, particles=16_000, duration=2, gradients=False), repr),
     "Gaussian": (lambda: START, start_from),
     "Grid": (lambda: ad.Grid(8), differentiate_by),
     "LeastSquares": (lambda: MISFIT, observe),
@@ -127,9 +129,12 @@ PICKLED = {
     "Observable": (lambda: ad.Observable(square, np.copy), observe),
     "Polynomial": (lambda: ad.Polynomial({(1, 1, 0): 2}), observe),
     "Problem": (lambda: ad.Problem(START, MISFIT, **SIZES), lambda problem: problem(problem.x0)),
+    "Profile": (lambda: ad.Profile("velocity", 0.5), repr),
     "Run": (simulate, lambda run: ad.gradient(run, MISFIT)),
     "Samples": (lambda: ad.Samples(ROWS), start_from),
+    "Slab": (lambda: SLAB, repr),
     "VSSGas": (lambda: ARGON, repr),
+    "Wall": (lambda: SLAB.lower, repr),
 }
 
 

@@ -19,6 +19,14 @@ from adjoint_dsmc.support.memory import control_group_limits
 from adjoint_dsmc.support.threads import in_parallel
 
 
+@pytest.fixture(autouse=True)
+def heeding_control_c():
+    """A shell starts a job in the background with that signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def press_control_c():
     signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 

@@ -75,7 +75,7 @@ def test_threads_a_memory_budget_and_a_stored_tape_change_no_bit(tmp_path):
 
     options = {"particles": 200_001, "dt": 0.125, "t_final": 4, "gas": unit_gas(0.7, 1.5)}
     (run := simulate(**options)).to_netcdf(tmp_path / "run.nc")
-    budgeted = simulate(**options, threads=3, memory=120 * 200_001)
+    budgeted = simulate(**options, threads=3, memory=135 * 200_001)
     assert budgeted._tape is None
     np.testing.assert_array_equal([found(budgeted), found(ad.open_run(tmp_path / "run.nc"))], [found(run)] * 2)
 

@@ -101,6 +101,7 @@ def test_an_estimate_is_a_table_and_a_dataset():
     assert found.to_xarray().gradient.sel(parameter="temperature[1]") == found.gradient["temperature"][1]
 
 
+@pytest.mark.xdist_group("quick")  # which has compiled the wheel's kernels
 @pytest.mark.parametrize(
     ("name", "pattern", "truth", "tolerance"),
     [

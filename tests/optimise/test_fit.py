@@ -141,6 +141,7 @@ def test_argons_diameter_is_recovered_from_sparta(command):
     assert not result["undetermined"]
 
 
+@pytest.mark.long
 def test_relaxation_cannot_separate_the_diameter_from_the_scattering(command):
     result, printed = command(
         "fit", *ARGON, "--free", "diameter", "alpha", "--alpha", 3, "--particles", "5e4", "--json"
@@ -243,6 +244,7 @@ def test_any_guess_gives_one_answer_for_maxwell_molecules(options, guesses):
     assert_one_answer("moments.csv", options | {"particles": 50_000}, guesses)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("free", "guesses"),
     [

@@ -49,6 +49,7 @@ def test_spartas_heat_fluxes_give_its_accommodation_and_diameter_from_poor_guess
     assert np.all((saved.curve_uncertainty / saved.curve > 1e-3) & (saved.curve_uncertainty / saved.curve < 0.02))
 
 
+@pytest.mark.long
 def test_the_uncertainty_is_the_scatter_over_repeated_data(written):
     """Free molecules have an exact shear, a/(2 − a) ΔU/√(2π). The data and the sampling are about equally uncertain."""
     case = written(
@@ -101,6 +102,7 @@ def test_what_one_heat_flux_cannot_separate_is_named_and_a_bound_holds(written, 
         ("pressure (mbar),lower.heat\n1,2", {}, "line 2: pressure is in .*mbar"),
         ("pressure,number_density,lower.heat\n1,1e20,2", {}, "line 2: give number_density or pressure"),
         ("pressure,lower.heat\n1,2\n-1,2", {}, "line 3 .*pressure must be greater than 0"),
+        ("pressure,lower.heat\n1,2\nNaN,2", {}, "line 3: the pressure is missing"),
         ("pressure,lower.heat\n1e9,2", {}, "line 2 .*too large"),
         ("observable,value\nheat,2", {}, "line 2: there is no observable 'heat'"),
         ("observable,value\nvelocity,2", {}, "line 2: velocity is a profile"),

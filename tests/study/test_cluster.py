@@ -8,12 +8,12 @@ import pytest
 from driving import SNAKEMAKE, assert_same_numbers, limited, planned_jobs, run
 from slurm import private_slurm
 
-from adjoint_dsmc.study.loading import load_config
+from adjoint_dsmc.study.loading import load_config, plans
 from adjoint_dsmc.support.netcdf import code_version
 from adjoint_dsmc.support.settings_file import read_settings
 from adjoint_dsmc.support.shipped import project_folder
 
-COMMAND = [Path(sys.executable).with_name("adjoint-dsmc"), "run", "--preset", "quick"]
+COMMAND = [Path(sys.executable).with_name("adjoint-dsmc"), "run", "--preset", "quick", "--configfile", "some.json"]
 OPTIONS = ["--slurm-status-command", "squeue", "--slurm-no-account"]
 OPTIONS += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
 
@@ -35,6 +35,9 @@ def local_results(request, pytestconfig):
 
 @pytest.mark.cluster
 def test_slurm_gives_the_numbers_of_a_local_run(local_results, tmp_path, monkeypatch):
+    """These stages have every way in which a job is sent: grouped with its tapes, on a kept tape, and by itself."""
+    others = set(plans()) - {"adjoint", "shared_tape", "flows", "fits"}
+    (tmp_path / "some.json").write_text(json.dumps({stage: {"enabled": False} for stage in others}))
     with private_slurm() as commands:
         monkeypatch.setenv("PATH", f"{commands}:{os.environ['PATH']}")
         printed = run([*COMMAND, "--profile", "slurm", *OPTIONS, "--retries", "0"], tmp_path)
@@ -50,7 +53,7 @@ def test_slurm_gives_the_numbers_of_a_local_run(local_results, tmp_path, monkeyp
     )
     assert local["peak_mb"] + 100 < remote["peak_mb"] < remote["mem_mb"]  # Snakemake's two processes are counted
     assert "Report: " in printed
-    assert_same_numbers(local_results, tmp_path / "results" / "quick")
+    assert_same_numbers(local_results / "runs", tmp_path / "results/quick/runs", all_files=False)
 
 
 @pytest.mark.cluster

@@ -210,6 +210,7 @@ def test_failed_readers_leave_no_more_tapes_than_the_bound_and_are_named(tmp_pat
     assert len(printed.splitlines()) < 25
 
 
+@pytest.mark.long
 def test_tables_2_and_3_can_use_replicas_and_then_say_so(tmp_path):
     sizes = {"particles": 1e6, "common_particles": 1e5, "runs": 12, "batch": 12, "replicas": True}
     settings = ONLY_ADJOINT | {"adjoint": {"enabled": False}, "finite_difference": sizes}

@@ -52,6 +52,8 @@ def read_measurements(path: PathLike) -> tuple[list[Measurement], list[str]]:
 def _measurement(entry: Entry, marks: set[str]) -> Measurement:
     line, name = entry.line, observable_of(entry, WORDS)
     cells = {key: cell for key, cell in entry.conditions.items() if not is_empty(cell)}
+    if missing := [key for key in entry.conditions if key not in (*cells, *PLACES)]:
+        raise InputError(f"line {line}: the {missing[0]} is missing; a setting's column needs a value in every row")
     if "time" in cells:
         raise InputError(f"line {line}: a fit to a case is to steady flows, so it takes no time; remove that column")
     in_si = [

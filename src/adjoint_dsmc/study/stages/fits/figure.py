@@ -35,9 +35,10 @@ def _draw_panel(above: Any, below: Any, fit: Any, rows: np.ndarray) -> None:
         if len(x) > 1 and fit.position.long_name != "line of the file":
             above.fill_between(x, y - band, y + band, color=colour, alpha=0.3, linewidth=0)
             above.plot(x, y, color=colour, linewidth=1)
-            order = np.argsort(position[own])
-            unit = np.interp(x, position[own][order], uncertainty[own][order]) if weighted else 1
-            below.fill_between(x, -band / unit, band / unit, color=colour, alpha=0.15, linewidth=0)
+            if len(names) == 1:  # above, a narrow band hides behind its line
+                order = np.argsort(position[own])
+                unit = np.interp(x, position[own][order], uncertainty[own][order]) if weighted else 1
+                below.fill_between(x, -band / unit, band / unit, color=colour, alpha=0.15, linewidth=0)
         else:
             above.vlines(x, y - band, y + band, color=colour, alpha=0.3, linewidth=10)
             above.plot(x, y, "_", color=colour, markersize=14)
