@@ -1,4 +1,4 @@
-# The default study: about 12 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
+# The default study: about 18 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
 # Every default lives here. Another file, or --config, changes only the keys that it names.
 study: default
 seed: 0
@@ -59,7 +59,7 @@ optimisation:
   inverse_observed: [2, 1, 3]
 
 many_unknowns: {enabled: true, particles: 1e5, data_particles: 2e6, centres: 400, iterations: 50, regularisation: 1e-4}
-real_gas: {enabled: true, particles: 2e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
+real_gas: {enabled: true, particles: 1e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
 
 flows:
   enabled: true
@@ -67,8 +67,8 @@ flows:
   couette: [0.1, 1, 10]
   poiseuille: [0.15, 0.4, 1, 2.5, 6]
   runs: 2
-  tolerance: 0.005
-  durations: [8, 32, 128]
+  tolerance: 0.006
+  durations: [4, 16, 64]
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 1e6}

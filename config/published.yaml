@@ -13,3 +13,4 @@ shared_tape: {points: 20}
 cost: {runs: 256, timed_particles: [1e7, 1e8]}
 optimisation: {particles: 1e7, runs: 3, batch: 1}
 real_gas: {particles: 4e5, runs: 64}
+flows: {tolerance: 0.005, durations: [8, 32, 128]}

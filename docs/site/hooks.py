@@ -11,7 +11,15 @@ from mkdocs.structure.files import File, Files
 import adjoint_dsmc as ad
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("README.md", "config/README.md", "docs/*.md", "docs/*.svg", "docs/notebooks/*", "CITATION.cff")
+PAGES = (
+    "README.md",
+    "config/README.md",
+    "docs/*.md",
+    "docs/*.svg",
+    "docs/notebooks/*",
+    "docs/site/*.css",
+    "CITATION.cff",
+)
 PUBLISHED = ("verdicts.txt", "report.html", "figures/*.png", "tables/*.md")
 EQUATION = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.DOTALL)
 

@@ -4,8 +4,9 @@ site_dir: ../../site
 use_directory_urls: false
 strict: true
 validation: {anchors: warn, omitted_files: warn}
+extra_css: [docs/site/style.css]
 hooks: [hooks.py]
-theme: {name: material, font: false, features: [content.code.copy]}
+theme: {name: readthedocs, highlightjs: false} # which would come from the network
 markdown_extensions:
   - pymdownx.superfences
   - pymdownx.arithmatex: {generic: true}

@@ -39,7 +39,7 @@ def planned(command, folder):
 
 
 def assert_same_numbers(first, second, all_files=True):
-    """Compare each netCDF file of the second study with the first's bit for bit, apart from measured times and memory."""
+    """Compare each netCDF file of the second study with the first's bit for bit, but for times and memory."""
     names = [sorted(path.relative_to(folder) for path in Path(folder).rglob("*.nc")) for folder in (first, second)]
     assert names[1]
     assert names[0] == names[1] or not all_files

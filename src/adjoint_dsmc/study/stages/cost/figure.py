@@ -38,8 +38,8 @@ OURS = {
     REPLICAS: Label("replicas", None, (-1, -1)),
 }
 IN_RATE = {
-    "rate_adjoint_dsmc": Label("adjoint DSMC", (1, 1), (0, -1)),
-    "rate_moment_adjoint": Label("moment adjoint", None, (-1, -1)),
+    "rate_adjoint_dsmc": Label("adjoint DSMC", (1, 1), (0, 1)),
+    "rate_moment_adjoint": Label("moment adjoint", None, (-1, 0)),
 }
 LOOKS = METHODS | {
     "sixth_moment": METHODS["finite_difference"],

@@ -10,6 +10,7 @@ import pandas as pd
 import seaborn as sns
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ....support import netcdf
 from ....support.netcdf import Variable, with_error
@@ -150,6 +151,8 @@ def flow_cost(summary: xr.Dataset) -> Figure:
     for method, look in {"moment_adjoint": MOMENT_ADJOINT, "finite_difference": METHODS["finite_difference"]}.items():
         panel.loglog(summary.seconds.sel({"method": method}), errors.sel({"method": method}), **look._asdict())
     panel.set(xlabel=f"CPU seconds for {summary.sizes['parameter']} parameters", ylabel="standard error (%)")
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
     panel.legend()
     return figure
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ....flows.estimates import Estimator
 from ....flows.request import Request
 from ....flows.simulate import sample, solve
 from ....flows.slab import Slab, Wall
-from ....gradients.estimated import Estimated
+from ....gradients.estimated import Estimated, EstimateWarning
 from ....kernels.jit import load_kernels
 from ....physics.vss import BOLTZMANN, VSSGas
 from ....support.checks import Array
@@ -92,7 +93,8 @@ def _both_ways(seed: int, duration: float) -> tuple[list[Array], list[Array], li
         request = Request.checked(
             own, seed=derived_seed(seed, "flows", "cost", duration, *purpose), start=None, **sizes
         )
-        return solve(request).estimate("lower.shear", wrt)
+        with warnings.catch_warnings(action="ignore", category=EstimateWarning):  # both share the step's bias
+            return solve(request).estimate("lower.shear", wrt)
 
     began = time.process_time()
     found = shear(case, COMPARED)
