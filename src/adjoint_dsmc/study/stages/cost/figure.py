@@ -32,15 +32,13 @@ PAPERS = {
     "grid": Label("grid", (-1, 0), (-1, -1)),
 }
 OURS = {
-    "finite_difference_common": Label("differences,\ncommon numbers", None, (1, -1)),
-    "dsmc_type": Label("DSMC-type\n(regression)", (0, 1), (0, -1)),
-    "grid_improved": Label("grid, improved", (1, 1), (1, 0)),
-    REPLICAS: Label("replicas", None, (-1, -1)),
+    "finite_difference_common": "differences, common numbers",
+    "dsmc_type": "DSMC-type (regression)",
+    "grid_improved": "grid, improved",
+    REPLICAS: "replicas",
 }
-IN_RATE = {
-    "rate_adjoint_dsmc": Label("adjoint DSMC", (1, 1), (0, 1)),
-    "rate_moment_adjoint": Label("moment adjoint", None, (-1, 0)),
-}
+IN_RATE = {"rate_adjoint_dsmc": "adjoint DSMC", "rate_moment_adjoint": "moment adjoint"}
+"""These lines, like ours, lie too close for labels, so they go into a legend."""
 LOOKS = METHODS | {
     "sixth_moment": METHODS["finite_difference"],
     "rate_adjoint_dsmc": METHODS["adjoint_dsmc"],
@@ -56,19 +54,22 @@ def _write(panel: Any, text: str, at: Point, direction: tuple[int, int], **font:
     panel.annotate(text, (at.seconds, at.error), offset, textcoords="offset points", in_layout=False, **align, **font)
 
 
-def _draw(panel: Any, method: str, points: list[Point], label: Label) -> None:
+def _draw(panel: Any, method: str, points: list[Point], label: Label | str) -> None:
     look, last = LOOKS[method], points[-1]
     _, seconds, error, error_of_error, is_timed = map(np.array, zip(*points, strict=True))
     panel.errorbar(seconds, error, np.minimum(error_of_error, error / 2), color=look.color, marker=look.marker)
     panel.plot(seconds[~is_timed], error[~is_timed], look.marker, color=look.color, markerfacecolor="white", zorder=3)
     ink = np.multiply(to_rgb(look.color), 0.75)
     size = f"{last.size} points" if method in GRID_METHODS else f"N = {count(last.size)}"
+    if isinstance(label, str):
+        panel.plot([], [], color=look.color, marker=look.marker, label=f"{label}, to {size}")
+        return
     if label.from_start:
         _write(panel, label.text, points[0], label.from_start, color=ink)
     _write(panel, size if label.from_start else f"{label.text}\n{size}", last, label.from_end, color=ink)
 
 
-def _draw_all(panel: Any, summary: xr.Dataset, tables: Summaries, labels: Mapping[str, Label]) -> None:
+def _draw_all(panel: Any, summary: xr.Dataset, tables: Summaries, labels: Mapping[str, Label | str]) -> None:
     for method in filter(summary.method.values.tolist().__contains__, labels):
         _draw(panel, method, curve(summary, tables, method), labels[method])
 
@@ -97,12 +98,14 @@ def error_vs_cpu(summary: xr.Dataset, tables: Summaries) -> Figure:
     papers.set(title="The paper's four methods", ylabel=r"RMS error of $\partial m4_x / \partial T_x^0$")
     ours.set(title="Our variants (the paper's in grey)")
     ours.tick_params(labelleft=False)
+    ours.legend(loc="upper left", fontsize="small")
 
     _draw_all(sixth, summary, {}, {"sixth_moment": Label("differences", (1, 1), (0, -1))})
     _guide(sixth, curve(summary, {}, "sixth_moment"))
     sixth.set(title="With a third derivative", ylabel=r"of $\partial \langle v_x^6\rangle / \partial T_x^0$")
     if has_rate:
         _draw_all(panels["rate"], summary, {}, IN_RATE)
+        panels["rate"].legend(loc="lower left", fontsize="x-small", borderaxespad=0)
         panels["rate"].set(title="In the collision rate", ylabel=r"of $\partial m4_x / \partial \mu$")
 
     for panel in panels.values():
