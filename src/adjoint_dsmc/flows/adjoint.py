@@ -67,9 +67,11 @@ def _in_time(systems: list[System], lengths: Array, tallies: list[Tally], start_
             except np.linalg.LinAlgError:
                 raise InputError(TOO_FEW) from None
         for _ in range(STEPS_AN_INTERVAL):
-            first = solve(*system.mass @ state / (GAMMA * step), carried)
+            source = system.mass @ state / (GAMMA * step)
+            first = solve(source[0], source[1], carried)
             predicted = state + (1 - GAMMA) / GAMMA * (np.array([first.means, first.tilts]) - state)
-            second = solve(*system.mass @ predicted / (GAMMA * step), carried)
+            source = system.mass @ predicted / (GAMMA * step)
+            second = solve(source[0], source[1], carried)
             for weight, stage in ((1 - GAMMA, first), (GAMMA, second)):
                 slopes += weight * step * system.slopes(stage.faces, stage.means, carried)
             state = np.array([second.means, second.tilts])
