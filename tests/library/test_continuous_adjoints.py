@@ -17,6 +17,7 @@ from helpers import (
     simulate,
     unit_gas,
 )
+from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.gradients.collision_operator import CollisionOperator, sphere_rule
@@ -55,6 +56,21 @@ def test_delaunay_is_linear_inside_the_hull_and_nearest_outside():
     np.testing.assert_allclose(
         mesh.predict(np.array([[0.3, 0.6, 0.2], [9, 9, 9], [0.9, 0.1, 0.5]]))[:, 0], [2.1, 6, 2.6]
     )
+
+
+@pytest.mark.parametrize("lattice", [False, True], ids=["gaussian", "lattice"])
+def test_the_walk_gives_scipys_interpolation(lattice):
+    """A lattice has many meshes, and flat tetrahedra in each. All of them interpolate a linear function alike."""
+    generator = np.random.default_rng(1)
+    points = np.indices((6, 6, 6)).reshape(3, -1).T - 2.5 if lattice else generator.normal(0, [1, 2, 0.1], (3000, 3))
+    values = points @ [[1], [2], [3]] if lattice else generator.normal(size=(3000, 2))
+    asked = np.vstack([1.5 * points.std(axis=0) * generator.normal(size=(2000, 3)), points[:50]])
+    expected = LinearNDInterpolator(points, values)(asked)
+    assert 100 < np.isnan(expected[:, 0]).sum() < 1500
+    mesh = DelaunayInterpolation(points, values)
+    mesh.fit()
+    expected = np.where(np.isnan(expected), NearestNDInterpolator(points, values)(asked), expected)
+    np.testing.assert_allclose(mesh.predict(asked), expected, atol=1e-9)
 
 
 def test_delaunay_never_holds_two_meshes(monkeypatch):
