@@ -9,7 +9,7 @@ from driving import SNAKEMAKE, assert_same_numbers, limited, planned_jobs, run
 from slurm import private_slurm
 
 from adjoint_dsmc.study.loading import load_config, plans
-from adjoint_dsmc.support.netcdf import code_version
+from adjoint_dsmc.support.provenance import code_version
 from adjoint_dsmc.support.settings_file import read_settings
 from adjoint_dsmc.support.shipped import project_folder
 
@@ -36,8 +36,9 @@ def local_results(request, pytestconfig):
 @pytest.mark.cluster
 def test_slurm_gives_the_numbers_of_a_local_run(local_results, tmp_path, monkeypatch):
     """These stages have every way in which a job is sent: grouped with its tapes, on a kept tape, and by itself."""
-    others = set(plans()) - {"adjoint", "shared_tape", "flows", "fits"}
-    (tmp_path / "some.json").write_text(json.dumps({stage: {"enabled": False} for stage in others}))
+    others = set(plans()) - {"adjoint", "shared_tape", "fits"}
+    fits = read_settings(project_folder() / "config" / "quick.yaml")["fits"][:1]
+    (tmp_path / "some.json").write_text(json.dumps({stage: {"enabled": False} for stage in others} | {"fits": fits}))
     with private_slurm() as commands:
         monkeypatch.setenv("PATH", f"{commands}:{os.environ['PATH']}")
         printed = run([*COMMAND, "--profile", "slurm", *OPTIONS, "--retries", "0"], tmp_path)

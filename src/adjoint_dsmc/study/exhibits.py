@@ -11,6 +11,7 @@ import xarray as xr
 from ..support.files import write_text
 from . import paper
 from .layout import as_markdown
+from .origins import as_attribute
 from .summaries import Inputs, Variables, load
 from .task import Task
 
@@ -22,7 +23,8 @@ SummaryTask = Task[dict[str, Any]]
 def summarised(task: SummaryTask, title: str, summarise: Summarise) -> xr.Dataset:
     inputs = Inputs(task.inputs)
     variables = summarise(task.settings, inputs)
-    task.cpu_seconds = inputs.cpu_seconds
+    task.cpu_seconds = sum(origin.cpu_seconds for origin in inputs.origins)
+    task.attributes["origins"] = as_attribute(inputs.origins)
     task.write(title, variables)
     task.cpu_seconds = 0  # the file has its runs' time, and the log this job's own
     return load(task.output)

@@ -4,7 +4,7 @@ import importlib
 
 from ..kernels.jit import load_kernels
 from ..support.files import write_text
-from ..support.netcdf import code_version
+from ..support.provenance import code_version
 from .job import Settings
 from .task import Task
 

@@ -19,6 +19,7 @@ from ..support.files import PathLike
 from ..support.netcdf import Variable, with_error
 from ..support.statistics import Estimate
 from .names import GRADIENT_AXES, labels
+from .origins import Origin, origins_of
 
 Variables = dict[str, Variable]
 Summaries = Mapping[str, xr.Dataset]
@@ -39,14 +40,15 @@ def joined(batches: Sequence[xr.Dataset], count: int | None = None) -> xr.Datase
 
 
 class Inputs:
-    """A summary's files, by their names in its rule. It adds up their CPU time as they are read."""
+    """A summary's files, by their names in its rule. It notes their origins as they are read."""
 
     def __init__(self, paths: Mapping[str, Sequence[str]]) -> None:
-        self.paths, self.cpu_seconds = paths, 0.0
+        self.paths = paths
+        self.origins: list[Origin] = []
 
     def each(self, name: str) -> list[xr.Dataset]:
         datasets = [load(path) for path in self.paths[name]]
-        self.cpu_seconds += sum(dataset.cpu_seconds for dataset in datasets)
+        self.origins += [origin for dataset in datasets for origin in origins_of(dataset.attrs)]
         return datasets
 
     def one(self, name: str) -> xr.Dataset:

@@ -3,7 +3,7 @@
 import contextlib
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter
@@ -27,6 +27,8 @@ class Task(Generic[SettingsType]):
     """The megabytes of its tapes, and the bound on all."""
     cpu_seconds: float = 0.0
     """The time spent computing: without start-up, compilation and file traffic."""
+    attributes: dict[str, str] = field(default_factory=dict)
+    """What its file has beside the usual ones."""
 
     @property
     def output(self) -> str:
@@ -49,4 +51,5 @@ class Task(Generic[SettingsType]):
             settings=settings,
             seed=seed,
             cpu_seconds=self.cpu_seconds,
+            more_attributes=self.attributes,
         )

@@ -1,5 +1,6 @@
 """Facts about this machine and process, for benchmarks and provenance."""
 
+import functools
 import os
 import platform
 import re
@@ -15,8 +16,11 @@ def _field(path: str, name: str) -> str | None:
     return found[1] if found else None
 
 
+@functools.cache
 def describe_machine() -> str:
     processor = _field("/proc/cpuinfo", "model name") or platform.machine()
+    if family := _field("/proc/cpuinfo", "cpu family"):  # a virtual machine gives many processors one name
+        processor += f" (family {family}, model {_field('/proc/cpuinfo', 'model')})"
     return (
         f"{processor}, {os.cpu_count()} cores, {machine_memory() / 2**30:.0f} GiB, "
         f"{platform.system()}, Python {platform.python_version()}"

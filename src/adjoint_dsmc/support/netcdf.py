@@ -2,9 +2,6 @@
 
 import contextlib
 import dataclasses
-import functools
-import hashlib
-import importlib.metadata
 import json
 import os
 import threading
@@ -20,6 +17,8 @@ from numpy.typing import ArrayLike
 
 from .checks import Array, InputError
 from .files import PathLike, replacing
+from .machine import describe_machine
+from .provenance import code_version, commit
 from .threads import blocks
 
 FORMAT_VERSIONS = dict.fromkeys(("tape", "fit", "fits_summary", "dsmc_type", "dsmc_type_summary", "grid_summary"), 2)
@@ -76,17 +75,6 @@ def with_units(name: str, dimensions: str, units: ArrayLike, variables: Mapping[
     return linked | {name: Variable(dimensions, units, "units of each entry")}
 
 
-@functools.cache
-def code_version() -> str:
-    """Return the release, and a hash of the source that tells edited copies apart."""
-    digest = hashlib.sha256()
-    package = Path(__file__).parents[1]
-    for source in sorted(package.rglob("*.py")):
-        if source.relative_to(package).parts[0] != "project":
-            digest.update(source.read_bytes())
-    return f"{importlib.metadata.version('adjoint-dsmc')}+{digest.hexdigest()[:12]}"
-
-
 def _open(path: PathLike, mode: Literal["r", "w"]) -> Any:
     with warnings.catch_warnings():  # its wheel is built against an older NumPy, harmlessly
         warnings.filterwarnings("ignore", "numpy.ndarray size changed")
@@ -105,6 +93,8 @@ def attributes(kind: str, title: str, settings: Mapping[str, Any], seed: int, cp
         "kind": kind,
         "format_version": np.int32(FORMAT_VERSIONS.get(kind, 1)),
         "code_version": code_version(),
+        "commit": commit(),
+        "machine": describe_machine(),
         "settings": json.dumps(settings, default=lambda array: array.tolist()),
         "seed": np.int64(seed),
         "cpu_seconds": float(cpu_seconds),
@@ -128,10 +118,12 @@ def write(
     settings: Mapping[str, Any],
     seed: int,
     cpu_seconds: float,
+    more_attributes: Mapping[str, str] | None = None,
 ) -> None:
+    about = attributes(kind, title, settings, seed, cpu_seconds) | dict(more_attributes or {})
     with _LOCK, replacing(path) as partial, _open(partial, "w") as dataset:
         dataset.set_fill_off()
-        dataset.setncatts(attributes(kind, title, settings, seed, cpu_seconds))
+        dataset.setncatts(about)
         for name, variable in variables.items():
             _add(dataset, name, variable)
 

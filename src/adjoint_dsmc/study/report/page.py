@@ -13,14 +13,17 @@ from pydantic import BaseModel
 
 from ...support.files import write_text
 from ...support.machine import describe_machine
-from ...support.netcdf import PAPER, code_version
+from ...support.netcdf import PAPER
+from ...support.provenance import code_version, commit
 from .. import paper
 from ..layout import count, readable
 from ..loading import plans
+from ..origins import commit_or_version
 from ..summaries import load
 from ..task import Task
 from ..verdicts import DIFFERS, REPRODUCED, RULES, UNRESOLVED
 from .audit import audit, findings
+from .provenance import by_stage
 
 CENTRAL_FIGURE = "error_vs_cpu"
 OPEN_ROWS = 40
@@ -80,7 +83,8 @@ def write(task: Task[Contents]) -> None:
             (each for exhibits in sections.values() for each in exhibits if each["name"] == CENTRAL_FIGURE), None
         ),
         findings=findings(summaries) if same else [],
-        stamps={stage: summary.attrs for stage, summary in summaries.items()},
+        origins=by_stage(summaries),
+        commit=commit_or_version(commit(), code_version()),
         settings=settings,
         machine=describe_machine(),
         version=code_version(),
@@ -95,5 +99,5 @@ def write(task: Task[Contents]) -> None:
     )
     write_text(folder / "verdicts.txt", "\n".join([f"{heading} ({tally or 'none'})", *lines, ""]))
     write_text(folder / "config.yaml", settings)
-    write_text(folder / "machine.txt", f"{describe_machine()}\nadjoint-dsmc {code_version()}\n")
+    write_text(folder / "machine.txt", f"{describe_machine()}\nadjoint-dsmc {code_version()}\ncommit {commit()}\n")
     write_text(task.output, page)
