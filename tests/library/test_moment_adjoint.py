@@ -30,10 +30,10 @@ def test_it_gives_the_exact_gradients_for_maxwell_molecules_at_several_times():
         (HOT, T_X, SPHERES, 0.5),
         (HOT, WAVE, SPHERES, 2),
         (HOT, T_X, SPHERES, 5),
-        (HOT, T_X, unit_gas(0.5, 40), 20),
+        pytest.param(HOT, T_X, unit_gas(0.5, 40), 20, marks=pytest.mark.long),
         (BEAMS, SKEWED, unit_gas(0.7, 1.6, rate=0.7), 0.5),
         (BEAMS, WAVE, unit_gas(0.7, 1.6, rate=0.7), 2),
-        (BEAMS, SKEWED, unit_gas(0.7, 6, rate=0.8), 5),
+        pytest.param(BEAMS, SKEWED, unit_gas(0.7, 6, rate=0.8), 5, marks=pytest.mark.long),
     ],
     ids=["hot-0.5", "hot-2", "hot-5", "hot-20", "beams-0.5", "beams-2", "beams-5"],
 )
@@ -48,6 +48,7 @@ def test_every_gradient_agrees_with_central_differences(start, objective, gas, t
     assert_mean_is((ours - theirs) * sizes, 0, catches=np.abs(theirs.mean(axis=0) * sizes).max() / 6)
 
 
+@pytest.mark.long
 def test_its_noise_does_not_grow_with_time_and_is_below_that_of_adjoint_dsmc():
     def variance(t_final, method):
         start = ad.Gaussian((1, 1, 0.5))
@@ -118,3 +119,15 @@ def test_a_narrow_window_on_two_narrow_beams_has_no_bias_to_speak_of():
     runs = (simulate(beams, particles=200_000, t_final=1, seed=seed, gas=SPHERES) for seed in range(20))
     gaps = [flat(run, window, wrt=["diameter"]) - flat(run, window, ad.AdjointDsmc(), ["diameter"]) for run in runs]
     assert_mean_is(gaps, 0, catches=0.0136 / 8)
+
+
+@pytest.mark.parametrize(("start", "degree"), [(ad.Gaussian((1, 1, 0.7)), 4), (HOT, 6)], ids=["mild", "hot"])
+def test_a_temperature_takes_degree_4_only_where_that_is_as_good_as_degree_6(start, degree):
+    """From the hot start, degree 4 is 0.7% off."""
+    run = simulate(start, particles=200_000, gas=SPHERES)
+    found = {
+        own: ad.gradient(run, T_X, wrt=["diameter"], method=ad.MomentAdjoint(own))["diameter"]
+        for own in (None, degree, 8)
+    }
+    assert found[None] == found[degree]
+    assert abs(found[None] - found[8]) < 0.003 * abs(found[8]) + 1 / np.sqrt(run.particles)

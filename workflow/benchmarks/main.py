@@ -17,13 +17,14 @@ from flows import flow_gradients, flow_scaling, flow_speed
 from literal_grid import literal_gain, published_sphere
 from parts import parts_of
 from threadpoolctl import threadpool_limits
-from timing import fastest, one_core, report
+from timing import fastest, gain_of_two_threads, one_core, report
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.gradients.collision_operator import CollisionOperator
 from adjoint_dsmc.gradients.delaunay import DelaunayInterpolation
 from adjoint_dsmc.kernels.jit import load_kernels
 from adjoint_dsmc.physics.observables import named_moments
+from adjoint_dsmc.run.forward import collision_count
 from adjoint_dsmc.support.machine import describe_machine, peak_memory
 
 START, M4_X, N = ad.Gaussian((0.5, 1, 1)), ad.Moment(4, 0, 0), 10**7
@@ -76,9 +77,12 @@ def _large_estimate() -> tuple[float, float, Any]:
     return time.perf_counter() - began, peak_memory() - before, found
 
 
+def threads() -> None:
+    gain = gain_of_two_threads(100, lambda threads: in_replicas(threads=threads))
+    report("estimate: two threads / one", gain, at_least=1.8)
+
+
 def replicas() -> None:
-    seconds = fastest(40, one_thread=in_replicas, two_threads=lambda: in_replicas(threads=2))
-    report("estimate: one thread / two", seconds["one_thread"] / seconds["two_threads"], at_least=1.8)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         large, peak, found = pool.submit(_large_estimate).result()
     small = fastest(1, hundred_of_1e7=lambda: [in_replicas() for _ in range(100)])["hundred_of_1e7"]
@@ -92,20 +96,29 @@ def replicas() -> None:
 def moment_adjoint() -> None:
     """Hard spheres after two collisions a particle. The CPU time for a given error is the time times the variance."""
     spheres = ad.VSSGas.named("argon", number_density=1e21).with_parameters(omega=0.5, alpha=1)
-    start, t_x, cost, variance = ad.Gaussian((300, 300, 150)), ad.Moment(2, 0, 0), {}, {}
+    start, t_x = ad.Gaussian((300, 300, 150)), ad.Moment(2, 0, 0)
+    methods = {"AdjointDsmc": ad.AdjointDsmc(), "MomentAdjoint": ad.MomentAdjoint()}
 
     def run(seed: int) -> ad.Run:
-        return ad.simulate(start, particles=4 * 10**5, dt=3.6e-7, t_final=7.2e-6, seed=seed, gas=spheres)
+        return ad.simulate(start, particles=4 * 10**5, dt=3.67e-7, t_final=7.34e-6, seed=seed, gas=spheres)
 
-    for method in (ad.AdjointDsmc(), ad.MomentAdjoint()):
-        name = type(method).__name__
-        found = [ad.gradient(run(seed), t_x, wrt=["diameter", "temperature"], method=method) for seed in range(100)]
-        variance[name] = np.var([[own["diameter"], own["temperature"][0]] for own in found], axis=0, ddof=1)
-        cost[name] = lambda method=method: ad.gradient(run(0), t_x, wrt=["diameter"], method=method)
-    seconds, (in_diameter, in_temperature) = fastest(10, **cost), variance["AdjointDsmc"] / variance["MomentAdjoint"]
+    def gradients(own: ad.Run) -> list[list[float]]:
+        found = [ad.gradient(own, t_x, wrt=["diameter", "temperature"], method=each) for each in methods.values()]
+        return [[float(slopes["diameter"]), slopes["temperature"][0]] for slopes in found]
+
+    in_diameter, in_temperature = np.divide(*np.var([gradients(run(seed)) for seed in range(400)], axis=0))
+    collisions = 2 * collision_count(first := run(0)) / first.particles
+    print(
+        f"  after {collisions:.3g} collisions, the variances in the diameter differ {in_diameter:.3g}-fold", flush=True
+    )
+    cases = {
+        name: lambda each=each: [ad.gradient(run(seed), t_x, wrt=["diameter"], method=each) for seed in range(4)]
+        for name, each in methods.items()
+    }
+    seconds = fastest(8, **cases)
     ratio = in_diameter * seconds["AdjointDsmc"] / seconds["MomentAdjoint"]
-    report("CPU time for one error in the diameter, AdjointDsmc / MomentAdjoint (± 20%)", ratio, at_least=30)
-    report("error in the temperature, AdjointDsmc / MomentAdjoint (± 10%)", np.sqrt(in_temperature), at_least=1)
+    report("CPU time for one error in the diameter, AdjointDsmc / MomentAdjoint (± 10%)", ratio, at_least=30)
+    report("error in the temperature, AdjointDsmc / MomentAdjoint (± 5%)", np.sqrt(in_temperature), at_least=1)
 
 
 def limits() -> None:
@@ -236,6 +249,7 @@ GROUPS = {
     group.__name__: group
     for group in (
         baselines,
+        threads,
         replicas,
         moment_adjoint,
         flow_speed,

@@ -10,6 +10,7 @@ import numpy as np
 from ..gradients.adjoint_dsmc import AdjointDsmc
 from ..gradients.api import gradient
 from ..gradients.dsmc_type import DsmcType
+from ..gradients.estimated import Estimated
 from ..gradients.finite_difference import FiniteDifference
 from ..gradients.grid import Grid
 from ..gradients.method import Gradient
@@ -21,7 +22,7 @@ from ..physics.gas import Gas, MaxwellGas
 from ..physics.gas_choice import gas_from
 from ..physics.gaussian import Gaussian
 from ..physics.observables import Moment, Polynomial, named_moments
-from ..replicas.estimate import RELIABLE_PARTICLES, Estimated, Estimator
+from ..replicas.estimate import RELIABLE_PARTICLES, Estimator
 from ..run.forward import simulate, value
 from ..support.checks import InputError, real, suggestion, whole
 from ..support.console import progress_bar, remark, show

@@ -75,10 +75,8 @@ class Estimator:
 
     def by_group(self, results: Sequence[Any], names: Sequence[str]) -> tuple[Array, Array]:
         """Return (group, result) and (group, result, entry of the parameters), which scatter like independent runs."""
-        terms, degree = (
-            [quantity(what, self._interval(None), self.tape.units) for what in results],
-            self.tape.basis.degree,
-        )
+        terms = [quantity(what, self._interval(None), self.tape.units) for what in results]
+        degree = self.tape.basis.degree
         if names:
             self._solve([tally for term in terms for tally in term.tallies], degree)
         values = np.stack([self.values(term) for term in terms], axis=1)

@@ -46,10 +46,8 @@ def results(tape: Tape) -> dict[str, Variable]:
         variables |= result(flux, "wall", np.stack([history(f"{side}.{flux}") for side in SIDES], axis=-1))
     variables |= result("flow_rate", "", history("flow_rate"))
     sums = cells * np.array(list(all_then_without_each(tape.means.cells)))
-    by_powers, frame = (
-        dict(zip(TALLIED, np.moveaxis(sums, -1, 0), strict=True)),
-        Frame(case, tape.units, case.parameters),
-    )
+    by_powers = dict(zip(TALLIED, np.moveaxis(sums, -1, 0), strict=True))
+    frame = Frame(case, tape.units, case.parameters)
     with np.errstate(invalid="ignore", divide="ignore"):  # a cell in which no molecule was seen has NaN
         for name in PROFILES:
             variables |= result(name, "x", profile(name, by_powers, frame))

@@ -48,10 +48,8 @@ def describe(tape: Tape, doubts: Sequence[str]) -> dict[str, Any]:
 
 
 def write(path: PathLike, tape: Tape, doubts: Sequence[str], cpu_seconds: float) -> None:
-    arrays, settings = (
-        tape.means._asdict() | {"start_slopes": tape.start_slopes, "zones": tape.zones},
-        describe(tape, doubts),
-    )
+    arrays = tape.means._asdict() | {"start_slopes": tape.start_slopes, "zones": tape.zones}
+    settings = describe(tape, doubts)
     variables = results(tape) | {
         f"tape_{name}": Variable(dimensions, arrays[name], f"{long_name}, in the solver's units")
         for name, (dimensions, long_name) in LAYOUT.items()

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels import maxwell
 from ..physics.objective import AnyObjective, Sources
-from ..run.forward import Run, held_bytes, tapes_backward
+from ..run.forward import Run, held_bytes, kept_tape, setup_of_run, tapes_backward
 from ..run.steppers import sweep
 from ..run.tape import Tape
 from ..support.checks import Array
@@ -35,12 +35,12 @@ def _rewinds(run: Run, sources: Sequence[Sources]) -> bool:
 
 
 def _sweep_width(run: Run, sources: Sequence[Sources]) -> int:
-    if run._tape is None:
+    if (tape := kept_tape(run)) is None:
         return 1
     column = VECTOR_BYTES * run.particles
-    held = held_bytes(run._setup) + run._tape.direction.nbytes + column * _rewinds(run, sources)
+    held = held_bytes(setup_of_run(run)) + tape.direction.nbytes + column * _rewinds(run, sources)
     require_memory("this gradient", held + column, ". Give simulate a `memory` budget")
-    return int(np.clip(((run._setup.memory or process_memory() // 2) - held) // column, 1, WIDEST_SWEEP))
+    return int(np.clip(((setup_of_run(run).memory or process_memory() // 2) - held) // column, 1, WIDEST_SWEEP))
 
 
 def adjoint_particles(run: Run, sources: Sequence[Sources], until: int = 0) -> Array:
@@ -49,7 +49,7 @@ def adjoint_particles(run: Run, sources: Sequence[Sources], until: int = 0) -> A
     An objective that looks at earlier times needs the velocities there. The map that pulls G back also undoes a
     collision, so they ride along as one more column.
     """
-    count, threads, rewinds = len(sources), run._setup.threads, _rewinds(run, sources)
+    count, threads, rewinds = len(sources), setup_of_run(run).threads, _rewinds(run, sources)
     state = np.empty((run.particles, count + rewinds, 3))
     add_gradients(state, run.velocities, sources, run.steps, threads, overwrite=True)
     if rewinds:
@@ -77,4 +77,4 @@ def _pull_back(state: Array, tape: Tape, begin: int, end: int) -> None:
 
 
 def _pathwise(run: Run, sources: Sequence[Sources]) -> list[Gradient]:
-    return run.start.pull_back(run._setup.draw, adjoint_particles(run, sources))
+    return run.start.pull_back(setup_of_run(run).draw, adjoint_particles(run, sources))

@@ -6,7 +6,7 @@ from typing import overload
 import numpy as np
 
 from ..physics.objective import AnyObjective
-from ..run.forward import Run, require_run
+from ..run.forward import Run, require_run, setup_of_run
 from ..support.checks import InputError
 from .adjoint_dsmc import AdjointDsmc
 from .method import Gradient, Method
@@ -37,7 +37,7 @@ def gradient(
         raise InputError(
             f"method must be AdjointDsmc(), MomentAdjoint(), DsmcType(), Grid() or FiniteDifference(), not {method!r}"
         )
-    names = run._setup.names(wrt)
+    names = setup_of_run(run).names(wrt)
     if set(names) & set(run.start.parameters):
         run.start.require_gradient()
     objectives = list(objective) if isinstance(objective, Sequence) and not isinstance(objective, str) else [objective]

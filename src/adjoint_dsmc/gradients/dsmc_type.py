@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..physics.objective import AnyObjective
-from ..run.forward import Run
+from ..run.forward import Run, setup_of_run
 from ..support.checks import Array, InputError, suggestion, whole
 from ..support.threads import blocks, in_parallel
 from .delaunay import DelaunayInterpolation
@@ -36,7 +36,7 @@ class DsmcType(Method):
 
     def gradients(self, run: Run, objectives: Sequence[AnyObjective], names: Sequence[str]) -> list[Gradient]:
         require_continuous_adjoint(run, names, "the DSMC-type scheme")
-        sources, threads = [sources_of(run, objective) for objective in objectives], run._setup.threads
+        sources, threads = [sources_of(run, objective) for objective in objectives], setup_of_run(run).threads
         degree = default_degree(sources) if self.degree is None else self.degree
         regression: Estimator = functools.partial(Regression, degree=degree, threads=threads)
         adjoint = ScalarAdjoint(run, sources, regression if self.estimator == "regression" else DelaunayInterpolation)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..physics.objective import AnyObjective, combine, terms_of
-from ..run.forward import Run, forward_means, require_run
+from ..run.forward import Run, forward_means, require_run, setup_of_run
 from ..run.setup import Setup
 from ..support.checks import Array, InputError, real, whole
 from ..support.statistics import derived_seed, over_runs
@@ -63,8 +63,8 @@ class FiniteDifference(Method):
     def gradients(self, run: Run, objectives: Sequence[AnyObjective], names: Sequence[str]) -> list[Gradient]:
         by_name = {}
         for name in names:
-            below, above = self._values(run._setup, objectives, name, (-1.0, 1.0))
-            by_name[name] = (above - below) / (2 * self._steps(run._setup, name))
+            below, above = self._values(setup_of_run(run), objectives, name, (-1.0, 1.0))
+            by_name[name] = (above - below) / (2 * self._steps(setup_of_run(run), name))
         return [{name: slopes[k] for name, slopes in by_name.items()} for k in range(len(objectives))]
 
     def errors(
@@ -73,14 +73,14 @@ class FiniteDifference(Method):
         """Average over runs like this one, and estimate the truncation error, the random error and the best step."""
         require_run(run)
         seeds = [derived_seed(run.seed, "repeat", k) for k in range(whole("runs", runs, 2))]
-        setups = [dataclasses.replace(run._setup, seed=seed) for seed in seeds]
+        setups = [dataclasses.replace(setup_of_run(run), seed=seed) for seed in seeds]
         return {
             name: difference_errors(
                 np.array([self._values(setup, [objective], name, STENCIL)[:, 0] for setup in setups]),
-                self._steps(run._setup, name),
+                self._steps(setup_of_run(run), name),
                 self.common_random_numbers,
             )
-            for name in run._setup.names(wrt)
+            for name in setup_of_run(run).names(wrt)
         }
 
     def _steps(self, setup: Setup, name: str) -> Array:

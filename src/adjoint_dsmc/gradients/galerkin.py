@@ -61,12 +61,12 @@ class Galerkin:
             columns_by_basis.setdefault(basis, []).append(column)
         self._systems = [(np.ix_(basis, basis), np.ix_(columns, basis)) for basis, columns in columns_by_basis.items()]
 
-        self._monomials, self._border, _ = self._over_all(np.empty((len(velocities), 0)))
+        self._monomials, self._border, _ = self._over_all(np.empty((len(velocities), 0)), 2 * self.degree)
         self._largest = np.where(np.arange(self.coefficients.shape[1]) < self.terms, 1.0, 1e-200)
 
     def observe(self, values: Array) -> None:
         """Add to each objective's φ the projection of a function, given on all particles as (N, objectives)."""
-        tested = self._over_all(values).tested
+        tested = self._over_all(values, 0).tested
         self._add(np.tile(tested, (len(self.coefficients) // len(tested), 1)))
 
     def effects(self, before: Array, after: Array) -> tuple[Array, Sums]:
@@ -74,8 +74,8 @@ class Galerkin:
         further_before, further_after = self._further_at(before), self._further_at(after)
         change = self._evaluate(after, further_after) - self._evaluate(before, further_before)
         effect = change[0::2] + change[1::2]
-        gained = self._sums(before, further_before, effect.repeat(2, axis=0))
-        lost = self._sums(after, further_after, np.empty((len(after), 0)))
+        gained = self._sums(before, further_before, effect.repeat(2, axis=0), 2 * self.degree)
+        lost = self._sums(after, further_after, np.empty((len(after), 0)), 2 * self.degree)
         return effect, Sums(gained.monomials - lost.monomials, gained.border - lost.border, gained.tested)
 
     def step_back(self, change: Sums) -> None:
@@ -102,17 +102,18 @@ class Galerkin:
         regression.predict(velocities, self.centre, self.factor, self.degree, np.ascontiguousarray(polynomial), out)
         return out + np.einsum("nf,cf->nc", further, self.coefficients[:, self.terms :]) if self.further else out
 
-    def _over_all(self, values: Array) -> Sums:
+    def _over_all(self, values: Array, highest: int) -> Sums:
         def sums(rows: slice) -> Sums:
-            return self._sums(self.velocities[rows], self._further_at(self.velocities[rows]), values[rows])
+            return self._sums(self.velocities[rows], self._further_at(self.velocities[rows]), values[rows], highest)
 
         return added(in_parallel(sums, blocks(len(values)), self.threads))
 
-    def _sums(self, velocities: Array, further: Array, values: Array) -> Sums:
+    def _sums(self, velocities: Array, further: Array, values: Array, highest: int) -> Sums:
+        """Most of the time goes into the plain monomials, which are summed only up to the degree `highest`."""
         columns = np.hstack([further, values]) if self.further else values
-        products = len(monomials(2 * self.degree))
+        products = len(monomials(highest))
         sums = np.zeros(products + self.terms * columns.shape[1])
-        regression.add_moments(velocities, self.centre, self.factor, 2 * self.degree, columns, self.degree, sums)
+        regression.add_moments(velocities, self.centre, self.factor, highest, columns, self.degree, sums)
         by_basis = sums[products:].reshape(-1, self.terms)
         if self.further:
             by_basis = np.hstack([by_basis, np.einsum("nc,nf->cf", columns, further)])

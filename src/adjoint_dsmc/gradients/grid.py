@@ -9,7 +9,7 @@ import numpy as np
 from ..kernels import grid
 from ..physics.gaussian import Gaussian
 from ..physics.objective import AnyObjective, Sources
-from ..run.forward import Run, tapes_backward
+from ..run.forward import Run, setup_of_run, tapes_backward
 from ..support.checks import Array, InputError, suggestion, whole
 from ..support.memory import require_memory
 from ..support.sizes import GRID_BYTES
@@ -70,7 +70,7 @@ class GridSolver:
         self.axis, self.spacing = np.linspace(-reach, reach, points), 2 * reach / (points - 1)
         self.nodes = np.stack(np.meshgrid(*[self.axis] * 3, indexing="ij"), axis=-1).reshape(-1, 3)
         self.operator = interruptibly(
-            lambda: CollisionOperator(points, remedies.sphere_rule, run._setup.threads, extrapolate)
+            lambda: CollisionOperator(points, remedies.sphere_rule, setup_of_run(run).threads, extrapolate)
         )
 
     def solve(self, sources: Sequence[Sources]) -> list[Array]:

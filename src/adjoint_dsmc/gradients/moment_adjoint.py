@@ -4,6 +4,7 @@ That effect weights the collision's score, as in `score.py`. docs/real-gases.md 
 """
 
 import functools
+import itertools
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from ..physics.gas import LawGradient
 from ..physics.monomials import monomials
 from ..physics.objective import AnyObjective, Sources
 from ..physics.observables import Observable, Polynomial
-from ..run.forward import Run, tapes_backward
+from ..run.forward import Run, setup_of_run, tapes_backward
 from ..run.tape import Tape
 from ..support.checks import Array, whole
 from ..support.threads import blocks, in_parallel
@@ -25,12 +26,14 @@ from .method import Gradient, Method, sources_of
 from .records import Records
 from .sources import add_gradients, add_values, source_steps
 
-USUAL_DEGREE, HIGHEST_DEGREE = 6, 10
+TRIAL_DEGREE, USUAL_DEGREE, HIGHEST_DEGREE = 4, 6, 10
 PARTICLES_PER_TERM = 100
 SHARED_SWEEP = 3
 """Objectives that go back together. Each may carry 48 bytes a particle."""
 AGREEMENT = 0.01
-"""Two degrees agree if they differ by less than this share of the gradient, plus three times its noise."""
+"""Two degrees agree if they differ by less than this share of the gradient, plus some multiple of its noise."""
+NOISES_TO_WARN, NOISES_TO_STAND = 3, 0.5
+"""Degree 4 is off by up to a fifth of its gap to degree 2. Where it stands, that is well below a run's noise."""
 
 
 class BasisWarning(UserWarning):
@@ -44,12 +47,19 @@ class TwoDegrees(NamedTuple):
     noise: dict[str, float]
     """Roughly, each gradient's standard deviation."""
 
+    def gap(self, name: str) -> float:
+        return float(np.linalg.norm(self.gradient[name] - self.check[name]))
+
+    def agree(self, name: str, noises: float) -> bool:
+        return not self.gap(name) > AGREEMENT * np.linalg.norm(self.gradient[name]) + noises * self.noise[name]
+
 
 @dataclass(frozen=True)
 class MomentAdjoint(Method):
     """`degree` is that of the polynomials: by default 6, or two above the objective's, as far as the particles allow.
 
-    A second degree, two lower, is solved beside it. If the two disagree, there is a warning.
+    A second degree, two lower, is solved beside it. If the two disagree, there is a warning. For objectives of
+    degree 2 the default first tries degree 4, in half the time, and keeps it if it agrees closely with degree 2.
     """
 
     degree: int | None = None
@@ -59,23 +69,39 @@ class MomentAdjoint(Method):
             object.__setattr__(self, "degree", whole("degree", self.degree, 2, HIGHEST_DEGREE))
 
     def gradients(self, run: Run, objectives: Sequence[AnyObjective], names: Sequence[str]) -> list[Gradient]:
-        found = self.at_two_degrees(run, [sources_of(run, objective) for objective in objectives], names)
-        for name in names:
-            for gradient, check, noise in found:
-                size, gap = np.linalg.norm(gradient[name]), np.linalg.norm(gradient[name] - check[name])
-                if gap > AGREEMENT * size + 3 * noise[name]:
-                    message = (
-                        f"Two degrees of the moment adjoint disagree on the gradient in {name}: it has the size "
-                        f"{size:.3g}, and they differ by {gap:.2g}. Raise the degree, or check with AdjointDsmc()."
-                    )
-                    warnings.warn(message, BasisWarning, stacklevel=3)
+        sources = [sources_of(run, objective) for objective in objectives]
+        settled = {} if self.degree else _by_trial(run, sources, names)
+        others = [k for k in range(len(sources)) if k not in settled]
+        settled |= zip(others, self.at_two_degrees(run, [sources[k] for k in others], names), strict=True)
+        found = [settled[k] for k in range(len(sources))]
+        for name, own in itertools.product(names, found):
+            if not own.agree(name, NOISES_TO_WARN):
+                message = (
+                    f"Two degrees of the moment adjoint disagree on the gradient in {name}: it has the size "
+                    f"{np.linalg.norm(own.gradient[name]):.3g}, and they differ by {own.gap(name):.2g}. "
+                    "Raise the degree, or check with AdjointDsmc()."
+                )
+                warnings.warn(message, BasisWarning, stacklevel=3)
         return [own.gradient for own in found]
 
     def at_two_degrees(self, run: Run, sources: Sequence[Sources], names: Sequence[str]) -> list[TwoDegrees]:
         degree = self.degree or _default_degree(run, sources)
         degrees = degree, degree - 2 if degree >= 4 else degree + 2
-        shared = blocks(len(sources), SHARED_SWEEP if run._setup.memory is None else 1)
+        shared = blocks(len(sources), SHARED_SWEEP if setup_of_run(run).memory is None else 1)
         return [own for rows in shared for own in _Sweep(run, sources[rows], names, degrees).gradients()]
+
+
+def _by_trial(run: Run, sources: Sequence[Sources], names: Sequence[str]) -> dict[int, TwoDegrees]:
+    """Return the objectives, by their places, for which the trial's degree is enough."""
+
+    def is_quadratic(source: Sources) -> bool:
+        return all(isinstance(r, Polynomial) and r.degree <= 2 for terms in source.values() for _, r in terms)
+
+    tried = {
+        k: own for k, own in enumerate(sources) if is_quadratic(own) and _default_degree(run, [own]) > TRIAL_DEGREE
+    }
+    found = zip(tried, MomentAdjoint(TRIAL_DEGREE).at_two_degrees(run, list(tried.values()), names), strict=True)
+    return {k: own for k, own in found if all(own.agree(name, NOISES_TO_STAND) for name in names)}
 
 
 def _default_degree(run: Run, sources: Sequence[Sources]) -> int:
@@ -104,7 +130,7 @@ class _Sweep:
 
     def __init__(self, run: Run, sources: Sequence[Sources], names: Sequence[str], degrees: Sequence[int]) -> None:
         self.run, self.sources, self.names, self.law = run, sources, names, run.gas.law
-        self.threads, self.columns = run._setup.threads, len(degrees) * len(sources)
+        self.threads, self.columns = setup_of_run(run).threads, len(degrees) * len(sources)
         self.in_start = bool(set(names) & set(run.start.parameters))
         carried = self.columns if self.in_start or "alpha" in names else 0
         self.records = Records(run, 3 * carried)
@@ -126,7 +152,7 @@ class _Sweep:
                 if step in seen:
                     self._observe(step)
             del tape
-        found = run.start.pull_back(run._setup.draw, self.adjoint) if self.in_start else [{}] * self.columns
+        found = run.start.pull_back(setup_of_run(run).draw, self.adjoint) if self.in_start else [{}] * self.columns
         found = [own | self._in_gas(in_law) for own, in_law in zip(found, self.in_law, strict=True)]
         count = len(self.sources)
         return [TwoDegrees(found[k], found[count + k], self._noise(found[k], k)) for k in range(count)]

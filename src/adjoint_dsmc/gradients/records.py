@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels import backward, reductions
-from ..run.forward import Run, held_bytes
+from ..run.forward import Run, held_bytes, setup_of_run
 from ..support.checks import Array
 from ..support.memory import require_memory
 from ..support.threads import blocks, in_parallel
@@ -31,7 +31,7 @@ class Records:
         """Start from the final velocities and zeros."""
         width = 3 + objectives + 4 * with_adjoint  # one objective with its G fills a line
         size = run.particles * width
-        require_memory("this gradient", held_bytes(run._setup) + 8 * size)
+        require_memory("this gradient", held_bytes(setup_of_run(run)) + 8 * size)
         memory = np.zeros(size + _LINE // 8)
         self.array = memory[-memory.ctypes.data % _LINE // 8 :][:size].reshape(run.particles, width)
         self.velocities, self.carried, self.adjoint, _ = np.split(self.array, np.cumsum([3, objectives, 3]), axis=1)
@@ -39,7 +39,7 @@ class Records:
         def fill(rows: slice) -> None:
             reductions.copy_rows(run.velocities[rows], self.velocities[rows])
 
-        in_parallel(fill, blocks(run.particles), run._setup.threads)
+        in_parallel(fill, blocks(run.particles), setup_of_run(run).threads)
 
     def read(self, particles: Array) -> Block:
         count = len(particles)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..kernels import backward
 from ..physics.objective import Sources
-from ..run.forward import Run, tapes_backward
+from ..run.forward import Run, setup_of_run, tapes_backward
 from ..run.tape import Tape
 from ..support.checks import Array
 from ..support.threads import in_parallel
@@ -21,7 +21,7 @@ Estimator = Callable[[Array, Array], Regression | DelaunayInterpolation]
 
 class ScalarAdjoint:
     def __init__(self, run: Run, sources: Sequence[Sources], estimator: Estimator, with_adjoint: bool = False) -> None:
-        self.run, self.sources, self.threads = run, sources, run._setup.threads
+        self.run, self.sources, self.threads = run, sources, setup_of_run(run).threads
         self.records = Records(run, len(sources), with_adjoint)
         self.estimator = estimator(self.records.velocities, self.records.carried)
 

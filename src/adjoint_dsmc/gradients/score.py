@@ -12,7 +12,7 @@ import numpy as np
 from ..kernels import backward
 from ..physics.gas import LawGradient
 from ..physics.objective import Sources
-from ..run.forward import Run
+from ..run.forward import Run, setup_of_run
 from ..run.tape import PAIR_BLOCK, Tape, particles_in
 from ..support.checks import Array
 from ..support.threads import blocks, in_parallel
@@ -26,7 +26,8 @@ from .sources import add_gradients
 class ScoreAdjoint(ScalarAdjoint):
     def __init__(self, run: Run, sources: Sources, degree: int | None = None) -> None:
         degree = default_degree([sources]) if degree is None else degree
-        super().__init__(run, [sources], functools.partial(Regression, degree=degree, threads=run._setup.threads), True)
+        estimator = functools.partial(Regression, degree=degree, threads=setup_of_run(run).threads)
+        super().__init__(run, [sources], estimator, with_adjoint=True)
         self.law, self.adjoint = run.gas.law, self.records.adjoint
         self.in_law = np.zeros(3)
 
@@ -36,7 +37,7 @@ class ScoreAdjoint(ScalarAdjoint):
         in_law = LawGradient(*(self.in_law / run.particles))
         result = {name: np.array(run.gas.chain(name, in_law)) for name in names if name in run.gas.parameters}
         if len(result) < len(names):
-            result |= run.start.pull_back(run._setup.draw, self.adjoint[:, None])[0]
+            result |= run.start.pull_back(setup_of_run(run).draw, self.adjoint[:, None])[0]
         return result
 
     def add_sources(self, step: int) -> None:
@@ -69,7 +70,7 @@ class ScoreAdjoint(ScalarAdjoint):
 
     def _control(self, step: int, slots: Array, rows: slice) -> Array:
         """Cancel the error that Δ has through −ψ(v) − ψ(w), with the residuals of pairs that did not collide."""
-        run, pairs = self.run, particles_in(self.run._setup, step, slots[rows])
+        run, pairs = self.run, particles_in(setup_of_run(self.run), step, slots[rows])
         idle = self.records.read(pairs)
         log_speed = self._motion(idle)[1]
         stands_for = run.particles / 2 * run.dt * self.law.rate / len(slots) * np.exp(self.law.exponent * log_speed)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..flows.case import si_units_of
 from ..support.checks import Array
 from ..support.names import TEMPERATURES
 from ..support.netcdf import Variable
@@ -15,7 +16,6 @@ from .observations import si_unit
 from .optimum import Optimum
 from .time_steps import units_warning
 
-SI_UNITS = dict.fromkeys(TEMPERATURES, "K") | {"diameter": "m"}
 CURVE_POINTS, CURVE_RUNS = 21, 3
 
 
@@ -40,7 +40,7 @@ def described(model: FitModel, optimum: Optimum, settings: dict[str, Any], histo
     return Fit(
         title="A fit to observed moments",
         optimum=optimum,
-        units=[si(SI_UNITS.get(name, "1")) for name in model.names],
+        units=[si(si_units_of("temperature" if name in TEMPERATURES else name)) for name in model.names],
         parameters={name: value.tolist() for name, value in fitted.parameters.items()},
         held={name: own for name, own in zip(TEMPERATURES, temperatures, strict=True) if name not in model.names},
         rows=rows,

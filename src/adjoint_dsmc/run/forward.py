@@ -140,6 +140,20 @@ def require_run(run: object) -> None:
         raise InputError(f"expected the result of simulate or open_run, not {type(run).__name__}")
 
 
+def setup_of_run(run: Run) -> Setup:
+    """A Run's own attributes are public names, so the package reaches the rest through this and the next two."""
+    return run._setup
+
+
+def kept_tape(run: Run) -> Tape | None:
+    """Return the whole tape, unless a budget of memory has left it to be made again."""
+    return run._tape
+
+
+def collision_count(run: Run) -> int:
+    return int(run._offsets[-1])
+
+
 def held_bytes(setup: Setup) -> int:
     """Return the bytes of the final velocities, and of a start that stores its own."""
     return VECTOR_BYTES * (setup.particles + (setup.start.particles or 0))

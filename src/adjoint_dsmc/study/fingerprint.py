@@ -4,6 +4,7 @@ import ast
 import functools
 import hashlib
 import importlib.util
+from collections.abc import Iterator
 from pathlib import Path
 
 _SOURCES = Path(__file__).parents[2]
@@ -21,17 +22,24 @@ def _does_nothing(line: ast.stmt) -> bool:
     return isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant)
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but far quicker, since it enters no expression. Every start of Snakemake waits for this."""
+    yield node
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for inner in getattr(node, field, ()):
+            yield from _statements(inner)
+
+
 @functools.cache
 def _read(module: str) -> tuple[str, list[str]]:
     """Return a module's code without its comments, docstrings and layout, and the modules of ours that it loads."""
     path, imported = _file(module), []
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     tree = ast.parse(path.read_bytes())
-    for node in ast.walk(tree):
-        if isinstance(body := getattr(node, "body", None), list):
+    for node in _statements(tree):
+        if body := getattr(node, "body", None):
             body[:] = [line for line in body if not _does_nothing(line)]
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
+        elif isinstance(node, ast.Import):
             imported += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)

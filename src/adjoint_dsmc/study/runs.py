@@ -15,7 +15,7 @@ from ..physics.gaussian import Gaussian
 from ..physics.objective import Term
 from ..physics.observables import Moment, Observable, named_moments
 from ..physics.vss import BOLTZMANN, VSSGas
-from ..run.forward import Run, forward_means, open_run, solve
+from ..run.forward import Run, forward_means, open_run, setup_of_run, solve
 from ..run.setup import Setup
 from ..run.tape_file import describe
 from ..support.checks import Array, InputError
@@ -92,7 +92,7 @@ def _read(path: Path, expected: Setup) -> Run | None:
     if not path.exists():
         return None
     run = open_run(path, threads=expected.threads, memory=expected.memory)
-    if (describe(run._setup), run.seed) != (describe(expected), expected.seed):
+    if (describe(setup_of_run(run)), run.seed) != (describe(expected), expected.seed):
         raise InputError(f"{path} is the tape of another run; delete its folder, and it will be made again")
     return run
 

@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+LEFT = '"text-align: left"'
+
 
 class Table(NamedTuple):
     title: str
@@ -31,9 +33,6 @@ class Table(NamedTuple):
         """Return the header and the rows, without the columns that are empty."""
         columns = [column for column in zip(self.header, *self.rows, strict=True) if any(column[1:])]
         return list(zip(*columns, strict=True))
-
-
-LEFT = '"text-align: left"'
 
 
 def plus_minus(value: float, error: float) -> str:

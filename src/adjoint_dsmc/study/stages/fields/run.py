@@ -10,7 +10,7 @@ from ....gradients.method import sources_of
 from ....gradients.remedies import SCHEMES
 from ....physics.exact import ExactSolution
 from ....physics.observables import Moment
-from ....run.forward import Run
+from ....run.forward import Run, setup_of_run
 from ....support.checks import Array
 from ....support.netcdf import Variable, with_error
 from ....support.threads import blocks
@@ -47,7 +47,7 @@ def compare_adjoints(run: Run, points: int, bins: int) -> Comparison:
         coefficients = np.moveaxis(line.c, 0, -1)
     gamma = NdBSpline((line.t,) * 3, np.ascontiguousarray(coefficients), 5)
     exact = ExactSolution(run.start, M4_X, run.dt, run.t_final, run.gas).influence(0)
-    start, particles = run.start.sample(run._setup.draw), -adjoint_particles(run, [sources])[:, 0]
+    start, particles = run.start.sample(setup_of_run(run).draw), -adjoint_particles(run, [sources])[:, 0]
 
     sums = np.zeros((5, 3, bins + 2))
     for rows in blocks(run.particles, 2**16):

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from ....gradients.api import gradient
+from ....gradients.estimated import EstimateWarning
 from ....gradients.finite_difference import FiniteDifference
 from ....gradients.method import Gradient, sources_of
 from ....gradients.moment_adjoint import MomentAdjoint
 from ....gradients.records import Block
 from ....gradients.score import ScoreAdjoint
 from ....physics.observables import Moment
-from ....replicas.estimate import FEWEST_PARTICLES, EstimateWarning, estimate
-from ....run.forward import Run
+from ....replicas.estimate import FEWEST_PARTICLES, estimate
+from ....run.forward import Run, collision_count
 from ....support.checks import Array
 from ....support.netcdf import Variable
 from ...job import Runs
@@ -65,7 +66,7 @@ def _measure(run: Run, threads: int) -> tuple[Array, float]:
         replicas = estimate(run.start, objectives, gas=run.gas, seed=run.seed, wrt=names, threads=threads, **sizes)
     results += [gradient(run, objectives, wrt=names, method=MomentAdjoint()), [own.gradient for own in replicas]]
     found = [[np.hstack([result[name] for name in names]) for result in row] for row in results]
-    return np.array(found), 2 * run._offsets[-1] / run.particles
+    return np.array(found), 2 * collision_count(run) / run.particles
 
 
 def compare(task: Task[Runs]) -> None:
