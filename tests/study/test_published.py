@@ -1,6 +1,10 @@
 """The committed snapshot opens, is small, and shows what the docs say that it shows."""
 
+import math
+
 import numpy as np
+import pandas as pd
+import pytest
 from helpers import EXACT_GRADIENTS, ROOT
 
 from adjoint_dsmc.study import paper
@@ -29,3 +33,83 @@ def test_table_6_is_the_papers_and_the_improved_grid_is_within_a_hundredth():
     published, improved = load(FOLDER / "grid.nc").gradient.values
     np.testing.assert_allclose(published, paper.TABLE_6.value, atol=3e-5, rtol=0)  # as docs/findings.md says
     np.testing.assert_allclose(improved, EXACT_GRADIENTS, atol=0.01)
+
+
+def table(name):
+    return pd.read_csv(FOLDER / "tables" / f"{name}.csv")
+
+
+def row(*cells):
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def plus_minus(value, error, digits=4):
+    return f"{value:.{digits}f} ± {error:.{digits}f}"
+
+
+def rounded_up(value, digits):
+    return f"{math.ceil(value * 10**digits) / 10**digits:.{digits}f}"
+
+
+def in_the_readme():
+    verdicts = (FOLDER / "verdicts.txt").read_text().splitlines()[1:]
+    reproduced, adjoint = sum(line.startswith("reproduced") for line in verdicts), table("table4")
+    distance = (abs(adjoint.value - adjoint.exact) / adjoint.standard_error).max()
+    yield f"Of the paper's {len(verdicts)} claims, [{reproduced} are reproduced]"
+    yield f"from {int(load(FOLDER / 'adjoint.nc').runs[0])} runs of 1e8 particles, are within {distance:.1f} standard"
+
+
+def in_the_findings():
+    adjoint, step, errors = table("table4"), table("time_step").iloc[0], table("estimators").rms_error
+    yield f"are {np.sqrt(np.mean((adjoint.scaled_error / adjoint.paper_error) ** 2)):.2f} times the paper's"
+    yield f"bias is {round(abs(step.bias) / paper.TABLE_4.error[0, 0], -1):.0f} times"
+    yield f"is {step.exact:.6f} at Δt = 0.1, and {step.limit:.6f} as"
+    yield f"is {errors[0]:.3f} by regression and {errors[1]:.3f} on a mesh"
+    for method in ("finite_difference", "sixth_moment"):
+        own = load(FOLDER / "cost.nc").sel({"method": method})
+        yield f"is {plus_minus(float(own.exponent), float(own.exponent_standard_error), 2)}"
+    names = {"published": "As published", "improved": "All six", "published, constant outside": "beyond the grid"}
+    for own in table("grid_ablation").itertuples():
+        name = names.get(own.variant, f"`{own.variant.split()[-1]}`")
+        yield f"{name} {row(f'{own.error_T_z:.4f}', f'{own.error_m4_y:.3f}')}"
+    grid = table("table6").query("method == 'grid_improved'")
+    yield f"At {grid.points.max()} points, the improved scheme's worst error of the 18 is {grid.error.abs().max():.4f}"
+    for own in table("optima").query("optimiser == 'steepest_descent'").itertuples():
+        yield row(plus_minus(own.value, own.standard_error), f"{own.exact:.6f}", f"{own.paper:.4f}")
+    solves = table("forward_solves").groupby("level")[["steepest_descent", "l_bfgs_b"]]
+    final, coarse = (solves.get_group(level).values.T.ravel() for level in ("final", "coarse"))
+    yield "it takes {:g} and {:g} forward solves, and L-BFGS-B takes {:g} and {:g}".format(*final)
+    yield "they take {:g} and {:g} against {:g} and {:g}".format(*coarse)
+
+
+def on_real_gases():
+    summary = load(FOLDER / "real_gas.nc")
+    for index, collisions in enumerate(summary.settings["stage"]["collisions"]):
+        own = summary.isel(collisions=index).sel(objective="T_x")
+        biases = [own.sel(parameter="T_x", estimator=name) for name in ("no_score", "published_score", "ours")]
+        noise = own.deviation.sel(estimator="ours", parameter=["T_x", "diameter"]).values
+        shown = [plus_minus(float(bias.difference), float(bias.difference_standard_error)) for bias in biases]
+        yield row(f"{collisions:g}", *shown, f"{noise[0]:.4f}", f"{noise[1]:.3f}")
+    gradients = table("real_gas_gradients")
+    worst = (gradients.less_differences.abs() / gradients.its_error).max()
+    yield f"is more than {rounded_up(worst, 1)} standard errors"
+
+
+def on_flows():
+    worst = table("flow_coefficients").dropna().groupby("case").deviation_in_percent.agg(lambda own: own.abs().max())
+    yield f"gas at rest | Within {rounded_up(worst['rest'], 2)}%"
+    yield f"Kn = 0.1, 1 and 10 | Within {rounded_up(worst['couette'], 2)}%"
+
+
+@pytest.mark.parametrize(
+    ("page", "quotes"),
+    [
+        ("README.md", in_the_readme),
+        ("docs/findings.md", in_the_findings),
+        ("docs/real-gases.md", on_real_gases),
+        ("docs/flows.md", on_flows),
+    ],
+)
+def test_a_page_quotes_the_published_numbers(page, quotes):
+    text = " ".join((ROOT / page).read_text().replace("−", "-").split())
+    assert [quote for quote in quotes() if quote not in text] == []

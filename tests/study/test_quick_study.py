@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from adjoint_dsmc.study.loading import plans
 from adjoint_dsmc.study.report.audit import audit
 from adjoint_dsmc.study.stages.cost.summary import curve
 from adjoint_dsmc.study.summaries import load
+from adjoint_dsmc.support.machine import describe_machine
 
 pytestmark = pytest.mark.xdist_group("quick")
 
@@ -197,6 +199,8 @@ def test_the_report_is_self_contained_and_in_order(quick):
     assert page.index('id="show-error_vs_cpu"') < page.index('<h2 id="verdicts"')
     assert page.count('<span><a href="#show-') == 22
     assert set(re.findall(r'href="#([^"]*)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
+    assert "Every run and every summary comes from it" in page
+    assert page.count(describe_machine()) == len(plans()) + 1
     assert "Particles in Tables 1 and 4: 5e5, where the paper has 1e8" in page
 
 
@@ -299,3 +303,26 @@ def test_the_central_figure_and_table_8_go_on_with_the_runs_of_the_tables(quick)
     assert ends["adjoint_dsmc"].error == pytest.approx(np.sqrt(np.mean((runs - EXACT_GRADIENTS[3, 0]) ** 2)))
     table = pd.read_csv(quick.results / "tables/table8.csv").set_index(["method", "size"])
     assert table.seconds["dsmc_type_delaunay", 600] == pytest.approx(ends["dsmc_type_delaunay"].seconds)
+
+
+def test_the_manuals_example_adds_a_stage_and_reruns_no_other(quick, tmp_path):
+    project, stage = quick.package / "project", quick.package / "study/stages/sixth"
+    originals = {path: path.read_text() for path in (project / "Snakefile", project / "config/config.yaml")}
+    blocks = re.findall(r"Add to `(.*?)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/workflow.md").read_text(), re.DOTALL)
+    last = 'include: "workflow/rules/report.smk"'
+    try:
+        for name, text in blocks:
+            path = quick.package / name.removeprefix("src/adjoint_dsmc/") if name.startswith("src") else project / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(originals.get(path, "") + text)
+        snakefile = originals[project / "Snakefile"]
+        (project / "Snakefile").write_text(snakefile.replace(last, f"{last.replace('report', 'sixth')}\n{last}"))
+        assert planned(quick.command, quick.folder) == {"sixth": 2, "sixth_summary": 1, "report": 1}
+        run([*quick.command, "results/quick/tables/sixth.md"], tmp_path)
+    finally:
+        shutil.rmtree(stage)
+        for path, text in originals.items():
+            path.write_text(text)
+    table = pd.read_csv(tmp_path / "results/quick/tables/sixth.csv")
+    assert (table.standard_error < 0.05 * table.exact).all()
+    assert_within_errors(table.value, table.standard_error, 8, table.exact)
