@@ -30,7 +30,7 @@ test-long: $(READY_TO_TEST)
 	$(BIN)/python -m pytest --numprocesses 2 -m long
 
 test-cluster: $(READY_TO_TEST)
-	$(BIN)/python -m pytest -m cluster
+	$(BIN)/python -m pytest --numprocesses 2 -m cluster
 
 lint: $(READY_TO_TEST)
 	$(BIN)/ruff check .

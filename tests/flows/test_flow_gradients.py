@@ -13,7 +13,10 @@ from adjoint_dsmc.physics.vss import BOLTZMANN
 REST = ad.Slab(1, ad.Wall(1), ad.Wall(1))
 
 
-@pytest.mark.parametrize(("k", "shear", "heat"), [(0.1, 0.1015, 0.1623), (1, 0.3687, 0.4289), (10, 0.5289, 0.5415)])
+@pytest.mark.parametrize(
+    ("k", "shear", "heat"),
+    [pytest.param(0.1, 0.1015, 0.1623, marks=pytest.mark.long), (1, 0.3687, 0.4289), (10, 0.5289, 0.5415)],
+)
 def test_a_gas_at_rest_gives_sones_coefficients(k, shear, heat):
     tolerance = 0.008 if k < 1 else 0.0015
     flow = ad.simulate_flow(REST, gas=hard_spheres(2 * k / np.sqrt(np.pi)), seed=0, tolerance=tolerance)
@@ -92,6 +95,7 @@ def test_gradients_in_the_start_agree_with_differences(name):
     assert_close(adjoint, error, difference, catches=0.6 * np.abs(difference))
 
 
+@pytest.mark.long
 def test_the_start_up_flow_has_the_follow_ups_gradient_with_a_third_of_its_scatter():
     """Caflisch, Chen and Yang (arXiv:2603.20946), test 4: 3.028, and one run scatters by 1.87%."""
     slab, found = ad.Slab(1, ad.Wall(1, -4), ad.Wall(1, 4)), []
@@ -103,6 +107,7 @@ def test_the_start_up_flow_has_the_follow_ups_gradient_with_a_third_of_its_scatt
     assert np.std(found, ddof=1) < 0.0187 / 3 * 3.028
 
 
+@pytest.mark.long
 def test_error_bars_match_the_scatter_over_seeds():
     """Each run's distance from the mean of 40, over its own error bar, must have unit variance."""
     case, names = Case(UNLIKE, soft_spheres(0.4)), ["upper.temperature", "lower.accommodation", "diameter"]

@@ -68,7 +68,9 @@ def test_the_case_that_sparta_has_computed():
     assert_close(value, np.hypot(error, [0.02, 0.012, 5]), [46.00, 4.614, 1607], catches=[0.4, 0.14, 65])
 
 
-@pytest.mark.parametrize(("knudsen", "published"), [(0.1, 0.0947), (1, 0.3590), (10, 0.5284)])
+@pytest.mark.parametrize(
+    ("knudsen", "published"), [pytest.param(0.1, 0.0947, marks=pytest.mark.long), (1, 0.3590), (10, 0.5284)]
+)
 def test_nonlinear_couette_flow_has_rogozins_shear(knudsen, published):
     slab = ad.Slab(1, ad.Wall(1, -(0.5**0.5)), ad.Wall(1, 0.5**0.5))
     flow = ad.simulate_flow(slab, gas=hard_spheres(knudsen), seed=0, particles=10**5, duration=50, gradients=False)

@@ -91,10 +91,10 @@ def test_stress_and_its_gradients_are_exact_for_omega_one(t_final, alpha):
     [
         (HOT, unit_gas(0.5, 1), 0.5, 40_000),
         (HOT, unit_gas(0.5, 1), 2, 80_000),
-        (HOT, unit_gas(0.5, 15), 5, 150_000),
+        pytest.param(HOT, unit_gas(0.5, 15), 5, 150_000, marks=pytest.mark.long),
         (BEAMS, unit_gas(0.7, 1.6, rate=0.7), 0.5, 80_000),
-        (BEAMS, unit_gas(0.7, 1.6, rate=0.7), 2, 250_000),
-        (BEAMS, unit_gas(0.7, 15, rate=0.8), 5, 150_000),
+        pytest.param(BEAMS, unit_gas(0.7, 1.6, rate=0.7), 2, 250_000, marks=pytest.mark.long),
+        pytest.param(BEAMS, unit_gas(0.7, 15, rate=0.8), 5, 150_000, marks=pytest.mark.long),
     ],
     ids=[f"{start}-{collisions}" for start in ("hot", "beams") for collisions in (0.5, 2, 5)],
 )

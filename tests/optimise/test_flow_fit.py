@@ -34,6 +34,7 @@ def fitted(capsys, *arguments):
     return json.loads(capsys.readouterr().out)
 
 
+@pytest.mark.long
 def test_spartas_heat_fluxes_give_its_accommodation_and_diameter_from_poor_guesses(written, tmp_path, capsys):
     case = written(FOURIER.read_text().replace("0.9", "0.4"), "case.yaml")
     outputs = ["--history", tmp_path / "fit.nc", "--plot", tmp_path / "fit.png", "--tolerance", 0.008]
