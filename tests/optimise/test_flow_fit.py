@@ -1,6 +1,7 @@
 """Fits to measurements on flows."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -95,6 +96,25 @@ def test_what_one_heat_flux_cannot_separate_is_named_and_a_bound_holds(written, 
     assert (found["accommodation"], "ended at a bound" in found["warnings"][0]) == (0.6, True)
 
 
+def test_a_heat_flux_of_the_wrong_sign_is_refused_at_the_first_trial(written):
+    trials = []
+    with pytest.raises(InputError, match=r"line 2: upper\.heat is 59, but the case gives -6\d, of the other sign"):
+        fit_flows(
+            written("n,upper.heat,uncertainty\n3e20,59,0.5"), {"case": FOURIER}, lambda *trial: trials.append(trial)
+        )
+    assert trials == []
+
+
+def test_the_text_ends_with_the_total_uncertainty_and_chi_square(written, capsys):
+    """One flow is given two values, 4 apart, each ± 1. It ends midway, so χ² is 8 less a little for its own noise."""
+    data = written("n,lower.heat,uncertainty\n3e20,57,1\n3e20,61,1")
+    assert main(["fit", str(data), "--case", str(FOURIER)]) == 0
+    _, row, _, last = capsys.readouterr().out.splitlines()
+    found = re.fullmatch(r"Both together: accommodation ± (.*)\. χ² = (.*); degrees of freedom: 1\.", last)
+    assert float(found[1]) == pytest.approx(np.hypot(*map(float, row.split()[2:])), rel=0.05)
+    assert 8 / (1 + 1 / 9) <= float(found[2]) <= 8
+
+
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
@@ -107,6 +127,8 @@ def test_what_one_heat_flux_cannot_separate_is_named_and_a_bound_holds(written, 
         ("pressure,lower.heat\n1e9,2", {}, "line 2 .*too large"),
         ("observable,value\nheat,2", {}, "line 2: there is no observable 'heat'"),
         ("observable,value\nvelocity,2", {}, "line 2: velocity is a profile"),
+        ("Pressure (Pa),Heat flux (W/m2)\n1,2", {}, "heat_flux is a profile.*lower.heat or upper.heat"),
+        ("lower.heat\n2", {"gas": "He"}, "fourier.yaml, with line 2 .*no gas named 'he'"),
         ("x,velocity\n0.5,2", {}, "line 2: x must lie between 0 and the width"),
         ("time,lower.heat\n1,2", {}, "steady flows"),
         ("lower.accommodation,lower.heat\n1,2", {}, "accommodation is free"),

@@ -1,6 +1,7 @@
 """Case files: a flow's physics and its run as YAML. Their settings become flat, with keys like "lower.velocity"."""
 
 import contextlib
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,8 @@ def read_case(path: PathLike) -> CaseSettings:
                 raise InputError(f"{key} is given twice")
             if value is None:
                 raise InputError(f"{key} has no value")
+            if key != "gas" and isinstance(value, str) and re.fullmatch(r"[\d.,eE+-]+\s*[A-DF-Za-df-zµμ°].*", value):
+                raise InputError(f"{key} must be a bare number, in SI units for a real gas, not {value!r}")
             settings[key] = value if key == "gas" else _number(value)
         if isinstance(given.get("gas"), dict):
             settings.setdefault("gas", "maxwell" if "collision_rate" in settings else "vss")

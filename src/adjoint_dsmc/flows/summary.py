@@ -16,8 +16,9 @@ def flux_table(estimator: Estimator) -> Table:
     ]
     what = "A steady flow" if tape.steady else f"A flow at t = {settings.duration:g}"
     times = f", warm_up = {settings.warm_up:.3g}, duration = {settings.duration:.3g}" if tape.steady else ""
+    bias = f"about {settings.discretisation_error:.2%}" if settings.discretisation_error >= 1e-4 else "under 0.01%"
     notes = [
-        f"Each ± is one standard error. The discretisation adds a bias of about {settings.discretisation_error:.2%}.",
+        f"Each ± is one standard error. The discretisation adds a bias of {bias}.",
         f"particles = {settings.particles}, cells = {settings.cells}, dt = {settings.dt:.3g}{times}",
         f"{KNUDSEN}.",
     ]
@@ -54,4 +55,5 @@ def sensitivity_table(result: str, found: Estimated, case: Case) -> Table:
         for name in sorted(changes, key=lambda name: -abs(changes[name]))
     ]
     header = ["parameter", "derivative", "basis's error", "a step of", "changes it by"]
-    return Table(f"Sensitivities of {result}, the largest first", header, rows)
+    notes = ["The basis's error is shown where it stands out from the noise."] if any(row[2] for row in rows) else []
+    return Table(f"Sensitivities of {result}, the largest first", header, rows, notes)

@@ -30,7 +30,10 @@ def as_text(fit: Fit) -> str:
         f"Each ± is one standard deviation. {len(fit.rows)} observations; {fit.effort}; "
         f"{fit.forward_solves} forward solves."
     )
-    return "\n".join(lines)
+    totals = np.hypot(best.data_uncertainty, best.sampling_uncertainty)
+    together = ", ".join(f"{name} ± {shown(total)}" for name, total in zip(best.names, totals, strict=True))
+    goodness = " χ² = {:.3g}; degrees of freedom: {}.".format(*best.chi_square) if best.chi_square else ""
+    return "\n".join([*lines, f"Both together: {together}.{goodness}"])
 
 
 def as_json(fit: Fit) -> dict[str, Any]:

@@ -27,6 +27,8 @@ LONGEST_STEP = 0.5
 """As a share of a parameter's size."""
 FIRST_GUESSES = {"accommodation": (0.2, 1), "omega": (0.3, 1), "alpha": (0.3, 10)}
 """A guess is moved into these ranges. With less accommodation, a flow is slow to settle."""
+DRIVERS = ("temperature", "velocity", "force")
+"""Without these, a fit to data of the wrong sign can only creep toward no flux at all, by ever slower flows."""
 
 
 class FlowFitRequest:
@@ -43,7 +45,8 @@ class FlowFitRequest:
         self.seed = whole("seed", settings.pop("seed", 0), 0)
         self.iterations = whole("iterations", options.get("iterations", 30), 1)
         tolerance = real("tolerance", settings.pop("tolerance"), above=0) if "tolerance" in settings else None
-        self.model = FlowModel(path, rows, settings, tolerance, options.get("threads", usable_cores()))
+        threads = options.get("threads", usable_cores())
+        self.model = FlowModel(path, rows, options["case"], settings, tolerance, threads)
         self.case = self.model.case_of(rows[0], {})
         self.names = self._free_names(options.get("free") or [BOTH_WALLS])
         self.guess, self.lower, self.upper = self._ranges(options.get("bounds", {}))
@@ -103,6 +106,8 @@ def fit_flows(path: PathLike, options: Mapping[str, Any], progress: Progress | N
         values = dict(zip(names, x.tolist(), strict=True))
         flows, doubts = model.solve(values, ROUGHNESS[phase], derived_seed(request.seed, "fit", len(history)))
         repeats, jacobians = model.residuals(flows, names)
+        if not any(name.endswith(DRIVERS) for name in names):
+            model.require_same_signs(repeats)
         faintest = 1 if model.weighted else 0.003
         size = request.sizes(x)
         at = Linearised(names, x, size, request.lower, request.upper, model.weights, repeats, jacobians, faintest)
@@ -140,7 +145,7 @@ def fit_flows(path: PathLike, options: Mapping[str, Any], progress: Progress | N
         warnings=[*_about_inputs(request), *doubts, *optimum.warnings],
         history=np.array(history),
         forward_solves=model.forward_solves,
-        effort=f"{len(flows)} steady flows, with a bias of at most {bias:.2%} from their cells and steps",
+        effort=f"{len(flows)} steady flows, with a bias of at most {max(bias, 1e-4):.2%} from their cells and steps",
         settings={
             "case": model.settings,
             "seed": request.seed,

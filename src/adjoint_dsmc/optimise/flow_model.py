@@ -26,6 +26,8 @@ FINEST = 0.004
 MOST_WORK = 3e9
 """By default, a flow stops at about this many particle-steps, and its larger error is reported."""
 ROUGHEST_PLAN, FINEST_PLAN = 0.03, 1e-4
+BEYOND_DOUBT = 6
+"""In standard errors."""
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,13 @@ class FlowModel:
         self,
         path: PathLike,
         rows: Sequence[Measurement],
+        case_path: PathLike,
         settings: CaseSettings,
         tolerance: float | None,
         threads: int,
     ) -> None:
         self.path, self.rows, self.settings, self.threads = path, rows, settings, threads
+        self.case_path = case_path
         self.observed, self.tolerance = np.array([row.value for row in rows]), tolerance
         shared: dict[tuple, list[int]] = {}
         for index, row in enumerate(rows):
@@ -86,7 +90,7 @@ class FlowModel:
 
     def case_of(self, row: Measurement, values: Mapping[str, float]) -> Case:
         settings = self.settings_of(row, values)
-        with naming(f"the case, with line {row.line} of {self.path}"):
+        with naming(f"{self.case_path}, with line {row.line} of {self.path}"):
             return case_from(settings)
 
     def result_of(self, row: Measurement, case: Case) -> Profile | str:
@@ -102,7 +106,7 @@ class FlowModel:
         first, accuracy = self.rows[rows[0]], roughness * np.min(self.allowed[rows] / self.natural[rows])
         run = {"seed": seed, "gradients": True, "tolerance": float(np.clip(accuracy, FINEST_PLAN, ROUGHEST_PLAN))}
         settings = self.settings_of(first, values) | run
-        with naming(f"the case, with line {first.line} of {self.path}"):
+        with naming(f"{self.case_path}, with line {first.line} of {self.path}"):
             plan_for(request := request_from(settings, self.threads))
         return request
 
@@ -133,6 +137,21 @@ class FlowModel:
         order, unit = np.argsort(np.concatenate(self.flows)), self.weights.unit
         values, slopes = (np.concatenate(own, axis=1)[:, order] for own in zip(*parts, strict=True))
         return (values - self.observed) / unit, slopes / unit[:, None]
+
+    def require_same_signs(self, repeats: Array) -> None:
+        """Refuse an observable whose every value has the sign opposite to its prediction, beyond doubt."""
+        predicted, error = over_runs(self.observed + repeats * self.weights.unit)
+        opposed = -np.sign(self.observed) * predicted / np.maximum(error, 1e-12 * self.natural)
+        for name in dict.fromkeys(row.observable for row in self.rows):
+            own = [k for k, row in enumerate(self.rows) if row.observable == name]
+            is_clear = not self.weighted or np.linalg.norm(self.observed[own] / self.stated[own]) > BEYOND_DOUBT
+            if is_clear and opposed[own].min() > 0 and np.linalg.norm(opposed[own]) > BEYOND_DOUBT:
+                raise InputError(
+                    f"{self.path}, line {self.rows[own[0]].line}: {name} is {self.observed[own[0]]:g}, but the case "
+                    f"gives {predicted[own[0]]:.2g}, of the other sign. A wall's heat counts into it, and its shear is "
+                    "the gas's force on it along y; a profile's heat_flux counts from the lower wall to the upper. "
+                    "Change the sign, or start from a case that has yours"
+                )
 
 
 def _of_case(row: Measurement) -> dict[str, Any]:

@@ -24,6 +24,11 @@ WORDS = Vocabulary(
     aliases={"n": "number_density", "p": "pressure"},
 )
 _MEANT_AS_A_SETTING = r"lower|upper|^temp|^t$|^t_|velocity|speed|dens|pres+ure|^gap|^kn|accom"
+_MISTAKEN_FOR = {
+    "heat_flux": "The heat flux into a wall is lower.heat or upper.heat, and is negative for the hotter one",
+    "stress": "The force along a wall is lower.shear or upper.shear",
+    "normal_stress": "The pressure on a wall is lower.pressure or upper.pressure",
+}
 
 
 class Measurement(NamedTuple):
@@ -67,9 +72,7 @@ def _measurement(entry: Entry, marks: set[str]) -> Measurement:
         if name in PROFILES or key not in PLACES
     }
     if name in PROFILES and len(set(PLACES) & set(conditions)) != 1:
-        raise InputError(
-            f"line {line}: {name} is a profile, so it needs either a place (x/width) or an x. "
-            "A setting of the case has a name such as number_density or lower.temperature"
-        )
+        hint = _MISTAKEN_FOR.get(name, "A setting of the case has a name such as number_density or lower.temperature")
+        raise InputError(f"line {line}: {name} is a profile, so it needs either a place (x/width) or an x. {hint}")
     value = spreadsheet.number(line, "value", entry.value.text, marks)
     return Measurement(name, conditions, value, uncertainty_of(entry, marks), line, any(in_si))

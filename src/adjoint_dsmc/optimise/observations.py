@@ -32,7 +32,9 @@ def read_observations(path: PathLike) -> list[Observation]:
         return read_rows(path, WORDS, _observation)[0]
     except InputError as error:
         about_walls = re.search(r"lower|upper|number_density|flow_rate", str(error).removeprefix(str(path)))
-        raise InputError(f"{error}. Measurements on flows need a case" if about_walls else str(error)) from None
+        raise InputError(
+            f"{error}. Measurements on flows need a case (--case)" if about_walls else str(error)
+        ) from None
 
 
 def _observation(entry: Entry, marks: set[str]) -> Observation:

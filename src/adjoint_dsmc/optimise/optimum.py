@@ -75,6 +75,8 @@ class Optimum:
     """The same without NaN: that of the combinations which the data do determine."""
     residuals: Array
     """Prediction less observation, in the observations' own units."""
+    chi_square: tuple[float, int] | None
+    """With its degrees of freedom, if the file gives uncertainties and has an observation to spare."""
     undetermined: list[str]
     converged: bool
     warnings: list[str]
@@ -95,6 +97,7 @@ def concluded(at: Linearised, converged: bool, scale: Array) -> Optimum:
     covariance = (scatter**2 * from_data @ from_data.T + at.one_run / runs) * np.outer(scale, scale)
     vague = unseen | (data > at.size)
     undetermined, bounded = (np.array(at.names)[flags].tolist() for flags in (vague, at_bound & ~vague))
+    chi_square = (_chi_square(residual, at), spare) if weights.weighted and spare > 0 else None
     warnings = {
         "The optimiser did not converge. Allow more iterations, or give a better first guess.": not converged,
         f"The data cannot {'separate' if len(undetermined) > 1 else 'determine'} {', '.join(undetermined)}: other "
@@ -103,7 +106,7 @@ def concluded(at: Linearised, converged: bool, scale: Array) -> Optimum:
         f"{', '.join(bounded)} ended at a bound, where the uncertainty is only a rough guide.": bool(bounded),
         "The data's uncertainty is unknown: the file gives none, and has no observation to spare.": np.isnan(scatter),
         "The residuals are larger than the uncertainties allow: the model may not describe these data.": (
-            weights.weighted and spare > 0 and _poor_fit(residual, at, spare)
+            chi_square and _is_unlikely(*chi_square)
         ),
     }
     return Optimum(
@@ -114,6 +117,7 @@ def concluded(at: Linearised, converged: bool, scale: Array) -> Optimum:
         covariance=np.where(unseen | unseen[:, None], np.nan, covariance),
         seen_covariance=covariance,
         residuals=residual * weights.unit,
+        chi_square=chi_square,
         undetermined=undetermined,
         converged=converged,
         warnings=[text for text, applies in warnings.items() if applies],
@@ -143,8 +147,12 @@ def _seen_part(jacobians: Array) -> tuple[Array, Array, Array]:
     return left[:, seen], singular[seen], right[seen]
 
 
-def _poor_fit(residual: Array, at: Linearised, spare: int) -> bool:
+def _chi_square(residual: Array, at: Linearised) -> float:
+    variance = (at.weights.stated / at.weights.unit) ** 2 + at.repeats.var(axis=0, ddof=1) / len(at.repeats)
+    return float(np.sum(residual**2 / variance))
+
+
+def _is_unlikely(chi_square: float, freedom: int) -> bool:
     from scipy.stats import chi2
 
-    variance = (at.weights.stated / at.weights.unit) ** 2 + at.repeats.var(axis=0, ddof=1) / len(at.repeats)
-    return bool(chi2.sf(np.sum(residual**2 / variance), spare) < 1e-3)
+    return bool(chi2.sf(chi_square, freedom) < 1e-3)

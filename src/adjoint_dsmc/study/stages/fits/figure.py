@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ....flows.figure import with_units
+from ....support.tables import plus_minus
 from ...style import new_figure
 
 MOST_LABELS = 12
 MARKERS = "os^Dv<>"
+LEGEND = "± is one standard deviation; the data's bars and the curves' bands are two"
 
 
 def _panels_of(fit: Any) -> dict[str, np.ndarray]:
@@ -44,15 +46,29 @@ def _draw_panel(above: Any, below: Any, fit: Any, rows: np.ndarray) -> None:
             above.plot(x, y, "_", color=colour, markersize=14)
         bars = 2 * uncertainty[own] if weighted else None
         above.errorbar(position[own], observed[own], bars, label=name.replace("$", r"\$"), **look)
-        below.plot(position[own], residual[own], **look)
+        below.errorbar(position[own], residual[own], 2 if weighted else None, **look)
     if len(names) <= MOST_LABELS:
         above.legend(fontsize="small", handletextpad=0.2)
     if fit.position.long_name != "time" and 0 < 10 * position.min() <= position.max():
         above.set_xscale("log")
+        above.xaxis.set_major_locator(LogLocator(subs=(1, 3) if position.max() < 300 * position.min() else (1,)))
+        above.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("e+", "e"))
+        above.xaxis.set_minor_formatter(NullFormatter())
     below.axhline(0, color="0.6", linewidth=0.6)
     below.set_xlabel(with_units(fit.position.long_name, fit.position.units))
     below.set_ylabel("residual / σ" if weighted else "residual")
     above.tick_params(labelbottom=False)
+
+
+def _result_of(fit: Any) -> str:
+    totals = np.hypot(fit.data_uncertainty.values, fit.sampling_uncertainty.values)
+    shown = [
+        f"{name} = {plus_minus(value, total)}" if determined else f"{name} not determined"
+        for name, value, total, determined in zip(
+            fit.parameter.values, fit.value.values, totals, fit.determined.values, strict=True
+        )
+    ]
+    return "\n".join(", ".join(shown[first : first + 3]) for first in range(0, len(shown), 3))
 
 
 def draw_fits(fits: Mapping[str, Any]) -> Figure:
@@ -68,5 +84,6 @@ def draw_fits(fits: Mapping[str, Any]) -> Figure:
         trials = part.add_subplot(grid[:, len(panels)], xlabel="trial", ylabel="misfit, with its run's noise")
         trials.semilogy(np.arange(fit.sizes["trial"]) + 1, np.maximum(fit.trial_misfit, 1e-30), "o-", color="0.2")
         trials.xaxis.set_major_locator(MaxNLocator(integer=True))
-        part.suptitle(f"{title}{': ' if title else ''}bars and bands are two standard deviations".replace("$", r"\$"))
+        heading = f"{title}: {_result_of(fit)}" if title else _result_of(fit)
+        part.suptitle(f"{heading}\n{LEGEND}".replace("$", r"\$"), fontsize="medium")
     return figure
