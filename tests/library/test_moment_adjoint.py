@@ -29,7 +29,7 @@ def test_it_gives_the_exact_gradients_for_maxwell_molecules_at_several_times():
     [
         (HOT, T_X, SPHERES, 0.5),
         (HOT, WAVE, SPHERES, 2),
-        (HOT, T_X, SPHERES, 5),
+        pytest.param(HOT, T_X, SPHERES, 5, marks=pytest.mark.long),
         pytest.param(HOT, T_X, unit_gas(0.5, 40), 20, marks=pytest.mark.long),
         (BEAMS, SKEWED, unit_gas(0.7, 1.6, rate=0.7), 0.5),
         (BEAMS, WAVE, unit_gas(0.7, 1.6, rate=0.7), 2),

@@ -88,6 +88,7 @@ def test_a_network_in_front_of_a_run_gets_its_gradient_and_no_false_second_one()
         slope.sum().backward()
 
 
+@pytest.mark.long
 def test_scipy_finds_the_accommodation_of_a_flow():
     own = of_free_molecules(ad.LeastSquares(["lower.shear"], [EXACT_SHEAR]), wrt=["accommodation"])
     assert own.bounds == [(0.01, 1)]

@@ -90,6 +90,7 @@ def test_a_killed_study_resumes_to_the_same_bits(undisturbed, tmp_path):
     assert_same_numbers(undisturbed[0], tmp_path / RESULTS)
 
 
+@pytest.mark.long
 def test_a_bad_tape_is_named_and_a_missing_one_is_made_again(undisturbed, tmp_path):
     run(command(tmp_path, "--notemp", f"{RESULTS}/tapes/adjoint-N200000-runs0-2"), tmp_path)
     tapes = sorted((tmp_path / RESULTS).glob("tapes/*/*.nc"))
@@ -176,6 +177,7 @@ def test_a_run_that_no_configuration_lists_is_made_by_name_even_without_a_home(t
     np.testing.assert_array_equal(found.gradient[7], in_temperature(last))
 
 
+@pytest.mark.long
 def test_a_fit_follows_its_files_content_whatever_its_date(tmp_path):
     data, fits = tmp_path / "data.csv", "fits=[{name: mine, file: data.csv, particles: 1000}]"
     study = [*COMMAND, "results/default/runs/fit/mine.nc", "--config", fits]
@@ -187,6 +189,7 @@ def test_a_fit_follows_its_files_content_whatever_its_date(tmp_path):
     assert planned(study, tmp_path) == {"fit": 1}
 
 
+@pytest.mark.long
 def test_a_small_login_node_plans_large_jobs_for_a_cluster_but_does_not_run_them(tmp_path):
     paper = [*limited(SNAKEMAKE, 2), "--configfile", ROOT / "config/paper.yaml"]
     jobs = planned_jobs([*paper, "--profile", ROOT / "workflow/profiles/slurm"], tmp_path)

@@ -308,7 +308,9 @@ def test_the_central_figure_and_table_8_go_on_with_the_runs_of_the_tables(quick)
 def test_the_manuals_example_adds_a_stage_and_reruns_no_other(quick, tmp_path):
     project, stage = quick.package / "project", quick.package / "study/stages/sixth"
     originals = {path: path.read_text() for path in (project / "Snakefile", project / "config/config.yaml")}
-    blocks = re.findall(r"Add to `(.*?)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/workflow.md").read_text(), re.DOTALL)
+    blocks = re.findall(
+        r"(?:Add to|Create) `(.*?)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/workflow.md").read_text(), re.DOTALL
+    )
     last = 'include: "workflow/rules/report.smk"'
     try:
         for name, text in blocks:
