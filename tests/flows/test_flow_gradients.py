@@ -38,6 +38,7 @@ def assert_agrees_with_differences(case, steps, run):
         assert np.max(np.abs(difference) / error) > (1 if name == "alpha" else 3) * LIMIT, name
 
 
+@pytest.mark.long
 def test_every_steady_gradient_agrees_with_differences():
     """alpha hardly matters near 1.5, where the viscosity is least, so it is moved from further below."""
     gas = soft_spheres(0.5).varied({"alpha": 0.5})

@@ -135,6 +135,7 @@ def test_data_that_no_temperature_reaches_end_at_zero_with_the_others_determined
     assert "T_y ended at a bound" in result.warnings[0]
 
 
+@pytest.mark.long
 def test_argons_diameter_is_recovered_from_sparta(command):
     result, _ = command("fit", *ARGON, "--diameter", "3e-10", "--free", "diameter", "--particles", "2e5", "--json")
     assert result["diameter"] == pytest.approx(4.11e-10, rel=0.01)

@@ -148,12 +148,20 @@ def test_a_bad_setting_stops_snakemake_without_a_traceback(tmp_path, setting, me
 @pytest.mark.parametrize(
     ("target", "message"),
     [
-        ("runs/adjoint/N500-run0-1.nc", "No rule to produce"),
+        pytest.param("runs/adjoint/N500-run0-1.nc", "No rule to produce", marks=pytest.mark.long),
         ("runs/adjoint/N1-runs0-1.nc", "particles: input should be greater than or equal to 2"),
-        ("runs/adjoint/N500-runs9-3.nc", "the last run must not come before the first"),
-        ("runs/grid/improved-N500-points3.nc", "points: input should be greater than or equal to 6"),
+        pytest.param(
+            "runs/adjoint/N500-runs9-3.nc", "the last run must not come before the first", marks=pytest.mark.long
+        ),
+        pytest.param(
+            "runs/grid/improved-N500-points3.nc",
+            "points: input should be greater than or equal to 6",
+            marks=pytest.mark.long,
+        ),
         ("runs/fit/moment.nc", "no fit named 'moment'; did you mean 'moments'"),
-        ("tapes/adjiont-N500-runs0-1", "no rule reads the tapes adjiont-N500-runs0-1"),
+        pytest.param(
+            "tapes/adjiont-N500-runs0-1", "no rule reads the tapes adjiont-N500-runs0-1", marks=pytest.mark.long
+        ),
     ],
 )
 def test_a_mistyped_target_gets_a_message(tmp_path, target, message):
@@ -197,6 +205,7 @@ def test_a_small_login_node_plans_large_jobs_for_a_cluster_but_does_not_run_them
     assert "but this machine has 2 GB" in run([*paper, "--cores", "1"], tmp_path, succeeds=False)
 
 
+@pytest.mark.long
 def test_failed_readers_leave_no_more_tapes_than_the_bound_and_are_named(tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(
         "import sys\n"
