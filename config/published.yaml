@@ -5,7 +5,7 @@ study: full
 resources: {job_memory_mb: 13100, store_tapes: false}
 
 moments: {runs: 100}
-finite_difference: {particles: 1e8, common_particles: 1e8, runs: 100, batch: 25, replicas: true}
+finite_difference: {particles: 1e8, common_particles: 1e7, runs: 10, batch: 10}
 adjoint: {particles: 1e8, runs: 100, batch: 5}
 dsmc_type: {particles: 1e6, runs: 10, batch: 10, delaunay: {particles: 1e6, runs: 10, batch: 1}}
 grid: {particles: 1e8, published_points: 40, improved_points: 30, ablation_points: 20}
