@@ -1,3 +1,4 @@
+import shutil
 import sys
 import sysconfig
 import zipfile
@@ -7,9 +8,24 @@ import pytest
 from driving import run
 from helpers import ROOT
 from hypothesis import settings
+from numba.core.caching import UserProvidedCacheLocator
+
+from adjoint_dsmc.kernels.jit import cache_directory
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def share_compiled_kernels(package):
+    """Spare the wheel a second compilation of the same source. numba files its entries by the source's folder."""
+    own = ROOT / "src/adjoint_dsmc"
+    for source in own.glob("kernels/**/*.py"):
+        twin = package / source.relative_to(own)
+        ours, theirs = (
+            cache_directory() / UserProvidedCacheLocator.get_suitable_cache_subpath(path) for path in (source, twin)
+        )
+        if ours.is_dir() and not theirs.exists():
+            shutil.copytree(ours, theirs)
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +39,7 @@ def installed(tmp_path_factory):
     run([sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel], home)
     (packages,) = home.glob("venv/lib/*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    share_compiled_kernels(packages / "adjoint_dsmc")
     return SimpleNamespace(
         python=python,
         command=home / "venv/bin/adjoint-dsmc",

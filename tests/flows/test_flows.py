@@ -60,6 +60,7 @@ def test_a_gas_at_rest_stays_at_rest(particles):
         assert_close(found[name].values, found[f"{name}_standard_error"].values, value, catches=0.04 * size)
 
 
+@pytest.mark.long
 def test_the_case_that_sparta_has_computed():
     slab = ad.Slab(1e-3, ad.Wall(273.15, -150, 0.9), ad.Wall(373.15, 150, 0.7))
     flow = ad.simulate_flow(slab, gas=ad.VSSGas.named("argon", number_density=1e22), seed=0, tolerance=0.005)

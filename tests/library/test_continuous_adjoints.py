@@ -112,6 +112,7 @@ def test_table_6_has_the_t_z_row_below_the_t_y_row():
     assert 0.5 < (y - z) / (paper.TABLE_6.value[1, 0] - paper.TABLE_6.value[2, 0]) < 2
 
 
+@pytest.mark.long
 def test_the_improved_grid_is_within_a_hundredth_and_follows_rate_and_times():
     settings = {"dt": 0.2, "t_final": 1, "gas": ad.MaxwellGas(1.5)}
     objectives = [M4_X, ad.Moment(0, 0, 4), TWO_TIMES]
@@ -129,6 +130,7 @@ def test_threads_change_no_bit(method):
     np.testing.assert_array_equal(one, three)
 
 
+@pytest.mark.long
 def test_the_slope_of_gamma_is_the_mean_of_the_adjoint_particles():
     found = compare_adjoints(simulate(particles=10**6, t_final=1), points=24, bins=12)
     assert np.all(np.abs(found.particles - found.exact) < 4.5 * found.standard_error)

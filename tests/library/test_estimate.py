@@ -122,6 +122,7 @@ def test_a_law_with_a_huge_drift_keeps_its_digits():
     assert_within_its_errors(estimate(M4_X, law, particles=2 * 10**6), expected, catches=0.06)
 
 
+@pytest.mark.long
 def test_the_gradient_in_the_collision_rate_is_exact_too():
     wrt = ["temperature", "collision_rate"]
     found = estimate(NEAR_ITS_MINIMUM, wrt=wrt, particles=3 * 10**6)

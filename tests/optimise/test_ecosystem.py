@@ -102,12 +102,14 @@ def test_an_estimate_is_a_table_and_a_dataset():
     assert found.to_xarray().gradient.sel(parameter="temperature[1]") == found.gradient["temperature"][1]
 
 
-@pytest.mark.xdist_group("quick")  # which has compiled the wheel's kernels
+@pytest.mark.xdist_group("quick")  # which has installed the wheel
 @pytest.mark.parametrize(
     ("name", "pattern", "truth", "tolerance"),
     [
         ("gradient_to_fit", r"fitted T_x = ([\d.]+)", 0.6, 0.05),
-        ("couette_to_calibration", r"accommodation +([\d.]+) +[\d.]+ +[\d.]+\n", 0.85, 0.015),
+        pytest.param(
+            "couette_to_calibration", r"accommodation +([\d.]+) +[\d.]+ +[\d.]+\n", 0.85, 0.015, marks=pytest.mark.long
+        ),
     ],
 )
 def test_a_notebook_runs_on_the_installed_wheel(installed, name, pattern, truth, tolerance, tmp_path):

@@ -13,6 +13,7 @@ from adjoint_dsmc.study.layout import readable, with_its_error
 from adjoint_dsmc.study.stages.real_gas.run import NoScore, PublishedScore
 
 
+@pytest.mark.long
 def test_only_our_score_term_is_unbiased_for_hard_spheres():
     """Well-resolved central differences give 0.4413 ± 0.0005 at two collisions a particle."""
     ours, published, none = [], [], []
