@@ -24,7 +24,7 @@ from ..support.threads import blocks, in_parallel
 from .galerkin import Function, Galerkin, Sums, added
 from .method import Gradient, Method, sources_of
 from .records import Records
-from .sources import add_gradients, add_values, source_steps
+from .sources import add_gradients, add_values, source_observables, source_steps
 
 TRIAL_DEGREE, USUAL_DEGREE, HIGHEST_DEGREE = 4, 6, 10
 PARTICLES_PER_TERM = 100
@@ -95,7 +95,7 @@ def _by_trial(run: Run, sources: Sequence[Sources], names: Sequence[str]) -> dic
     """Return the objectives, by their places, for which the trial's degree is enough."""
 
     def is_quadratic(source: Sources) -> bool:
-        return all(isinstance(r, Polynomial) and r.degree <= 2 for terms in source.values() for _, r in terms)
+        return all(isinstance(r, Polynomial) and r.degree <= 2 for r in source_observables([source]))
 
     tried = {
         k: own for k, own in enumerate(sources) if is_quadratic(own) and _default_degree(run, [own]) > TRIAL_DEGREE
@@ -105,7 +105,7 @@ def _by_trial(run: Run, sources: Sequence[Sources], names: Sequence[str]) -> dic
 
 
 def _default_degree(run: Run, sources: Sequence[Sources]) -> int:
-    seen = [r.degree for source in sources for terms in source.values() for _, r in terms if isinstance(r, Polynomial)]
+    seen = [r.degree for r in source_observables(sources) if isinstance(r, Polynomial)]
     degree = min(max(USUAL_DEGREE, max(seen, default=0) + 2), HIGHEST_DEGREE)
     while degree > 3 and len(monomials(degree)) * PARTICLES_PER_TERM > run.particles:
         degree -= 2  # an odd degree would add noise, and little else

@@ -16,6 +16,7 @@ from ..physics.observables import Polynomial
 from ..run.steppers import mean_and_variance
 from ..support.checks import Array
 from ..support.threads import blocks, in_parallel
+from .sources import source_observables
 
 PARTICLES_PER_TERM = 20
 RIDGE = 1e-11
@@ -24,7 +25,7 @@ RIDGE = 1e-11
 
 def default_degree(sources: Sequence[Sources]) -> int:
     """For Maxwell molecules, a polynomial objective has an adjoint of its own degree."""
-    seen = [r for source in sources for terms in source.values() for _, r in terms]
+    seen = source_observables(sources)
     return min(6, max(4, *(r.degree if isinstance(r, Polynomial) else 4 for r in seen)))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..physics.objective import Sources
+from ..physics.observables import Observable
 from ..support.checks import Array
 from ..support.threads import blocks, in_parallel
 
@@ -39,3 +40,7 @@ def add_values(carried: Array, velocities: Array, sources: Sequence[Sources], st
 
 def source_steps(sources: Sequence[Sources]) -> set[int]:
     return {step for source in sources for step in source}
+
+
+def source_observables(sources: Sequence[Sources]) -> list[Observable]:
+    return [observable for source in sources for terms in source.values() for _, observable in terms]

@@ -30,8 +30,7 @@ def as_text(fit: Fit) -> str:
         f"Each ± is one standard deviation. {len(fit.rows)} observations; {fit.effort}; "
         f"{fit.forward_solves} forward solves."
     )
-    totals = np.hypot(best.data_uncertainty, best.sampling_uncertainty)
-    together = ", ".join(f"{name} ± {shown(total)}" for name, total in zip(best.names, totals, strict=True))
+    together = ", ".join(f"{name} ± {shown(own)}" for name, own in zip(best.names, best.total_uncertainty, strict=True))
     goodness = " χ² = {:.3g}; degrees of freedom: {}.".format(*best.chi_square) if best.chi_square else ""
     return "\n".join([*lines, f"Both together: {together}.{goodness}"])
 
@@ -48,7 +47,7 @@ def as_json(fit: Fit) -> dict[str, Any]:
         "uncertainty": {
             "data": by_name(best.data_uncertainty),
             "sampling": by_name(best.sampling_uncertainty),
-            "total": by_name(np.hypot(best.data_uncertainty, best.sampling_uncertainty)),
+            "total": by_name(best.total_uncertainty),
         },
         "covariance": {name: by_name(row) for name, row in zip(best.names, best.covariance, strict=True)},
         "undetermined": best.undetermined,

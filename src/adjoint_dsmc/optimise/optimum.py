@@ -81,6 +81,10 @@ class Optimum:
     converged: bool
     warnings: list[str]
 
+    @property
+    def total_uncertainty(self) -> Array:
+        return np.hypot(self.data_uncertainty, self.sampling_uncertainty)
+
 
 def concluded(at: Linearised, converged: bool, scale: Array) -> Optimum:
     """Take the last step, if the optimiser has converged. The parameters are x times `scale`."""
