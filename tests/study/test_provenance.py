@@ -56,3 +56,9 @@ def test_a_stage_names_every_commit_that_it_rests_on_but_counts_only_its_own_tim
 def test_a_summary_without_a_commit_is_known_by_its_version():
     released = xr.Dataset(attrs={"kind": "grid_summary", "cpu_seconds": 7, "code_version": "1+a"})
     assert by_stage({"grid": released})["grid"] == (["unknown (version 1+a)"], ["unknown"], 7)
+
+
+def test_two_edits_of_one_commit_are_told_apart():
+    runs = [stamp("grid", 1, "abc with changes") | {"code_version": version} for version in ("1+a", "1+b")]
+    commits = by_stage({"grid": summary_of(*runs)})["grid"].commits
+    assert commits == ["abc with changes (version 1+a)", "abc with changes (version 1+b)", "new"]

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from ..support.provenance import UNKNOWN
+from ..support.provenance import EDITED, UNKNOWN
 
 
 class Origin(NamedTuple):
@@ -18,8 +18,8 @@ class Origin(NamedTuple):
 
 
 def commit_or_version(commit: str, version: str) -> str:
-    """Code that is not in a checkout, or too old to store its commit, is known by its version."""
-    return f"{UNKNOWN} (version {version})" if commit == UNKNOWN else commit
+    """Code that is edited, not in a checkout, or too old to store its commit is known by its version."""
+    return f"{commit} (version {version})" if commit == UNKNOWN or commit.endswith(EDITED) else commit
 
 
 def own_origin(attributes: Mapping[str, Any]) -> Origin:

@@ -11,6 +11,7 @@ from .shipped import project_folder
 CODE = ("src", "workflow/rules", "workflow/scripts", "Snakefile", "config/*.yaml", "config/*/*", "envs")
 """What a study's results depend on."""
 UNKNOWN = "unknown"
+EDITED = "with changes"
 
 
 @functools.cache
@@ -39,4 +40,4 @@ def commit(folder: Path | None = None) -> str:
         last, edits = git("rev-list", "--max-count=1", "HEAD")[:12], git("status", "--porcelain")
     except (OSError, ValueError, subprocess.CalledProcessError):
         return UNKNOWN
-    return f"{last} with changes" if last and edits else last or UNKNOWN
+    return f"{last} {EDITED}" if last and edits else last or UNKNOWN
