@@ -71,6 +71,10 @@ rule flows_summary:
             expand(rules.flow_adjoint.output, case=case, knudsen=CONFIG.flows.rarefactions(case))
             for case in flows.CASES
         ],
+        flows=[
+            expand(rules.flow.output, case=case, knudsen=CONFIG.flows.rarefactions(case), run=range(CONFIG.flows.runs))
+            for case in flows.CASES
+        ],
         profiles=[
             expand(rules.flow.output, case=case, knudsen=CONFIG.flows.rarefactions(case), run=0)
             for case in ("couette", "poiseuille")

@@ -51,6 +51,12 @@ class Inputs:
         self.origins += [origin for dataset in datasets for origin in origins_of(dataset.attrs)]
         return datasets
 
+    def note(self, name: str) -> None:
+        """Note the origins of files that reach the summary only through other jobs."""
+        for path in self.paths[name]:
+            with netcdf.reading(path) as opened:
+                self.origins += origins_of({key: opened.getncattr(key) for key in opened.ncattrs()})
+
     def one(self, name: str) -> xr.Dataset:
         return self.each(name)[0]
 

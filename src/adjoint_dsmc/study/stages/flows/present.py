@@ -34,6 +34,7 @@ POINTS = 25
 
 
 def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
+    inputs.note("flows")
     rows = [
         (own, own.sel(coefficient=name), str(name))
         for own in inputs.each("coefficients")

@@ -72,10 +72,9 @@ def _coefficients(estimator: Estimator, case: str) -> dict[str, Array]:
 def adjoint(task: Task[Adjoint]) -> None:
     found = []
     for path in task.inputs["flows"]:
-        tape, _, seconds = tape_file.read(path)
+        tape, _, _ = tape_file.read(path)
         with task.working():
             found.append(_coefficients(Estimator(tape), task.settings.case))
-        task.cpu_seconds += seconds
     names = list(found[0])
     pooled = over_runs(np.concatenate([np.transpose([own[name] for name in names]) for own in found]))
     variables = labels("coefficient", names, "coefficient; a slope is the other one's derivative in ln Kn")
