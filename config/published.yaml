@@ -1,11 +1,11 @@
-# What results/published holds: the paper's sizes, as far as two cores and 24 GB reach in a few hours.
+# What results/published holds: the paper's sizes, on a machine of 24 GB.
 study: full
 
 # Making a run of 1e8 particles again takes less time than writing and reading its 4.8 GB tape.
 resources: {job_memory_mb: 13100, store_tapes: false}
 
 moments: {runs: 100}
-finite_difference: {particles: 1e8, common_particles: 1e7, runs: 10, batch: 10}
+finite_difference: {particles: 1e8, common_particles: 1e8, runs: 100, batch: 25, replicas: true}
 adjoint: {particles: 1e8, runs: 100, batch: 5}
 dsmc_type: {particles: 1e6, runs: 10, batch: 10, delaunay: {particles: 1e6, runs: 10, batch: 1}}
 grid: {particles: 1e8, published_points: 40, improved_points: 30, ablation_points: 20}
