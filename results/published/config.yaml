@@ -7,8 +7,8 @@ t_final: 2.0
 resources: {threads: 1, job_memory_mb: 13100, tape_disk_mb: 8000, store_tapes: false,
   keep_tapes: false}
 moments: {enabled: true, particles: 1000000, runs: 100, batch: 100}
-finite_difference: {enabled: true, particles: 100000000, runs: 10, batch: 10, common_particles: 10000000,
-  replicas: false, relative_step: 0.2}
+finite_difference: {enabled: true, particles: 100000000, runs: 100, batch: 25, common_particles: 100000000,
+  replicas: true, relative_step: 0.2}
 adjoint: {enabled: true, particles: 100000000, runs: 100, batch: 5}
 dsmc_type:
   enabled: true
