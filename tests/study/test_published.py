@@ -1,6 +1,7 @@
 """The committed snapshot opens, is small, and shows what the docs say that it shows."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,9 @@ import pytest
 from helpers import EXACT_GRADIENTS, ROOT
 
 from adjoint_dsmc.study import paper
-from adjoint_dsmc.study.loading import load_config
+from adjoint_dsmc.study.loading import load_config, plans
 from adjoint_dsmc.study.report.audit import audit
+from adjoint_dsmc.study.report.provenance import by_stage
 from adjoint_dsmc.study.summaries import load
 from adjoint_dsmc.support.settings_file import read_settings
 
@@ -21,6 +23,17 @@ def test_it_is_small_and_comes_from_its_configuration():
     assert load_config(read_settings(FOLDER / "config.yaml")) == load_config(
         read_settings(ROOT / "config/published.yaml")
     )
+
+
+def test_every_stage_comes_from_one_unedited_commit_which_the_report_names():
+    stages = by_stage({stage: load(FOLDER / f"{stage}.nc") for stage in plans()})
+    commits = {commit for origin in stages.values() for commit in origin.commits}
+    assert len(commits) == 1
+    (commit,) = commits
+    assert re.fullmatch("[0-9a-f]{12}", commit)
+    page = (FOLDER / "report.html").read_text()
+    assert commit in page
+    assert "Every run and every summary comes from it" in page
 
 
 def test_its_verdicts_follow_from_its_summaries():
