@@ -3,7 +3,6 @@ import shutil
 import subprocess
 import sys
 
-import pytest
 from helpers import ROOT
 
 CODE = "import numpy as np; from kernels.reductions import farthest; print(farthest(np.full((1, 3), 2.0), np.zeros(3)))"
@@ -31,11 +30,11 @@ def test_kernels_run_with_nowhere_to_cache_them(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
-@pytest.mark.parametrize(("ending", "kept"), [("nbi", 0), ("nbi", 0.5), ("nbc", 0), ("nbc", 0.5)])
-def test_a_cut_entry_is_compiled_again_and_replaced(tmp_path, ending, kept):
+def test_a_cut_entry_is_compiled_again_and_replaced(tmp_path):
     folder = ROOT / "src" / "adjoint_dsmc"
     start(folder, tmp_path).communicate()
-    (entry,) = tmp_path.rglob(f"*.{ending}")
-    os.truncate(entry, cut := int(kept * entry.stat().st_size))
-    assert float(start(folder, tmp_path).communicate()[0]) == 12
-    assert entry.stat().st_size > cut
+    for ending, kept in (("nbi", 0), ("nbi", 0.5), ("nbc", 0), ("nbc", 0.5)):
+        (entry,) = tmp_path.rglob(f"*.{ending}")
+        os.truncate(entry, cut := int(kept * entry.stat().st_size))
+        assert float(start(folder, tmp_path).communicate()[0]) == 12, (ending, kept)
+        assert entry.stat().st_size > cut, (ending, kept)

@@ -34,18 +34,24 @@ def by_jax(own, name, value):
     return jax.jit(jax.value_and_grad(lambda x: 3 * function({name: jax.numpy.exp(x)})))(np.log(value))
 
 
-def by_torch(own, name, value):
+def by_torch(own, name, value, prepare=lambda function: function):
     import torch
 
     from adjoint_dsmc.torch import differentiable
 
     function, x = differentiable(own), torch.tensor(np.log(value), requires_grad=True)
-    (found := torch.compile(lambda x: 3 * function({name: x.exp()}), backend="aot_eager")(x)).backward()
+    (found := prepare(lambda x: 3 * function({name: x.exp()}))(x)).backward()
     return found.item(), x.grad.numpy()
 
 
+def by_compiled_torch(own, name, value):
+    import torch
+
+    return by_torch(own, name, value, torch.compile(backend="aot_eager"))
+
+
 @pytest.mark.xdist_group("ecosystem")
-@pytest.mark.parametrize("library", [by_jax, by_torch])
+@pytest.mark.parametrize("library", [by_jax, by_torch, pytest.param(by_compiled_torch, marks=pytest.mark.long)])
 def test_a_library_gets_the_exact_gradients_of_a_run_and_of_a_flow(library):
     temperature = np.array(START.temperature)
     problems = [problem(seed) for seed in range(6)]

@@ -30,6 +30,7 @@ ARGON = [
     600,
     300,
 ]
+ROUGH = ["--particles", 2000, "--dt", 1.25e-7]
 
 
 def observed(folder, rows=ROWS, uncertainty=None, noise=0.0):
@@ -316,7 +317,7 @@ def test_a_bound_may_be_minus_infinity(tmp_path, command):
 
 def test_a_saved_fit_of_a_real_gas_has_true_units(tmp_path, command):
     (tmp_path / "data.csv").write_text("time,T_x,m4_y\n5e-6,270,2.7e10\n1e-5,319,")
-    arguments = "fit", tmp_path / "data.csv", *ARGON[1:], "--particles", 2000, "--history", tmp_path / "fit.nc"
+    arguments = "fit", tmp_path / "data.csv", *ARGON[1:], *ROUGH, "--history", tmp_path / "fit.nc"
     command(*arguments, "--free", "diameter")
     saved = xr.load_dataset(tmp_path / "fit.nc", decode_timedelta=False)
     names = "value", "trial_value", "covariance", "temperature", "elapsed"
@@ -332,7 +333,7 @@ def test_a_saved_fit_of_a_real_gas_has_true_units(tmp_path, command):
 @pytest.mark.parametrize("name", ["fit", "gradient"])
 def test_the_commands_warn_once_of_piclass_omega(command, name):
     own = [ARGON[0]] if name == "fit" else ["--t-final", 1e-6]
-    assert command(name, *own, *ARGON[1:], "--omega", 0.24, "--particles", 2000)[1].count("omega = 0.74") == 1
+    assert command(name, *own, *ARGON[1:], "--omega", 0.24, *ROUGH)[1].count("omega = 0.74") == 1
 
 
 def test_a_file_in_si_units_is_pointed_out_for_maxwell_molecules(tmp_path):

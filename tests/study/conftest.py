@@ -1,4 +1,3 @@
-import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -6,13 +5,9 @@ from driving import run
 
 
 @pytest.fixture(scope="session")
-def quick(installed, pytestconfig):
-    """The quick study, run by an installed wheel, away from the checkout, in a folder with an awkward name.
-
-    It is kept in pytest's cache, where the cluster test finds it.
-    """
-    folder = pytestconfig.cache.mkdir("quick") / "mes études"
-    shutil.rmtree(folder, ignore_errors=True)
+def quick(installed, tmp_path_factory):
+    """The quick study, run by an installed wheel, away from the checkout, in a folder with an awkward name."""
+    folder = tmp_path_factory.mktemp("quick") / "mes études"
     folder.mkdir()
     command = [installed.command, "run", "--preset", "quick", "--cores", "2"]
     return SimpleNamespace(

@@ -38,11 +38,11 @@ def planned(command, folder):
     return {rule: int(count) for rule, count in counts if rule not in ("all", "total")}
 
 
-def assert_same_numbers(first, second, all_files=True):
+def assert_same_numbers(first, second):
     """Compare each netCDF file of the second study with the first's bit for bit, but for times and memory."""
     names = [sorted(path.relative_to(folder) for path in Path(folder).rglob("*.nc")) for folder in (first, second)]
     assert names[1]
-    assert names[0] == names[1] or not all_files
+    assert names[0] == names[1]
     for name in names[1]:
         ours, theirs = xr.load_dataset(first / name), xr.load_dataset(second / name)
         for variable in ours.variables:

@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -8,8 +9,7 @@ import pytest
 from driving import SNAKEMAKE, assert_same_numbers, limited, planned_jobs, run
 from slurm import private_slurm
 
-from adjoint_dsmc.study.loading import load_config, plans
-from adjoint_dsmc.support.provenance import code_version
+from adjoint_dsmc.study.loading import plans
 from adjoint_dsmc.support.settings_file import read_settings
 from adjoint_dsmc.support.shipped import project_folder
 
@@ -18,23 +18,8 @@ OPTIONS = ["--slurm-status-command", "squeue", "--slurm-no-account"]
 OPTIONS += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
 
 
-@pytest.fixture
-def local_results(request, pytestconfig):
-    """The quick study that `make test` left, if this very code made it; else a new one."""
-    results = pytestconfig.cache.mkdir("quick") / "mes études" / "results" / "quick"
-    config = load_config(read_settings(project_folder() / "config" / "quick.yaml"))
-    stamp = results / "machine.txt"
-    if (
-        stamp.exists()
-        and code_version() in stamp.read_text()
-        and load_config(read_settings(results / "config.yaml")) == config
-    ):
-        return results
-    return request.getfixturevalue("quick").results
-
-
 @pytest.mark.cluster
-def test_slurm_gives_the_numbers_of_a_local_run(local_results, tmp_path, monkeypatch):
+def test_slurm_gives_the_numbers_of_a_local_run(tmp_path, monkeypatch):
     """These stages have every way in which a job is sent: grouped with its tapes, on a kept tape, and by itself."""
     others = set(plans()) - {"adjoint", "shared_tape", "fits"}
     fits = read_settings(project_folder() / "config" / "quick.yaml")["fits"][:1]
@@ -48,13 +33,18 @@ def test_slurm_gives_the_numbers_of_a_local_run(local_results, tmp_path, monkeyp
     asked = planned_jobs([*COMMAND, "--forceall"], tmp_path)
     sent = [own["mem_mb"] for rule, own in asked if not re.fullmatch(r"forward|gradients|report|all|\w+_summary", rule)]
     assert sorted(jobs) == sorted(f"COMPLETED {megabytes}M" for megabytes in sent)
-    local, remote = (
-        json.loads((folder / "logs/adjoint/N500000-runs0-7.log").read_text())
-        for folder in (local_results, tmp_path / "results/quick")
-    )
-    assert local["peak_mb"] + 100 < remote["peak_mb"] < remote["mem_mb"]  # Snakemake's two processes are counted
     assert "Report: " in printed
-    assert_same_numbers(local_results / "runs", tmp_path / "results/quick/runs", all_files=False)
+
+    (local := tmp_path / "local").mkdir()
+    shutil.copy(tmp_path / "some.json", local)
+    runs = [path.relative_to(tmp_path) for path in tmp_path.glob("results/quick/runs/**/*.nc")]
+    run([*COMMAND, "--cores", "2", *runs], local)
+    assert_same_numbers(local / "results/quick/runs", tmp_path / "results/quick/runs")
+    here, there = (
+        json.loads((folder / "results/quick/logs/adjoint/N500000-runs0-7.log").read_text())
+        for folder in (local, tmp_path)
+    )
+    assert here["peak_mb"] + 100 < there["peak_mb"] < there["mem_mb"]  # Snakemake's two processes are counted
 
 
 @pytest.mark.cluster
