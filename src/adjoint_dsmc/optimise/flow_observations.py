@@ -5,7 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from ..flows.case import si_units_of
-from ..flows.case_file import PHYSICS_KEYS
+from ..flows.case_file import DENSITIES, PHYSICS_KEYS
 from ..flows.summary import units_of
 from ..support import spreadsheet
 from ..support.checks import InputError
@@ -38,6 +38,11 @@ class Measurement(NamedTuple):
     uncertainty: float | None
     line: int
     says_si: bool
+
+    @property
+    def in_vacuum(self) -> bool:
+        """Whether the row's pressure or number density is 0, so that no gas adds to what was measured."""
+        return any(self.conditions.get(key) == 0 for key in DENSITIES)
 
 
 def read_measurements(path: PathLike) -> tuple[list[Measurement], list[str]]:
