@@ -66,8 +66,9 @@ def test_the_version_is_printed(capsys):
     assert capsys.readouterr().out[0].isdigit()
 
 
-def test_every_configuration_key_is_read():
-    settings = read_settings(RELEASE / "config.yaml")
+@pytest.mark.parametrize("folder", ["release-0.1", "release-0.1-flows"])
+def test_every_configuration_key_is_read(folder):
+    settings = read_settings(DATA / folder / "config.yaml")
     found, expected = leaves(load_config(settings).model_dump(mode="json")), leaves(settings)
     for fit, given in zip(found["fits",], expected.pop(("fits",)), strict=True):
         assert fit.items() >= given.items()

@@ -25,6 +25,7 @@ from adjoint_dsmc.support.machine import describe_machine
 pytestmark = pytest.mark.xdist_group("quick")
 
 RELEASED = json.loads((DATA / "release-0.1" / "quick_study.json").read_text())
+RELEASED_WITH_FLOWS = json.loads((DATA / "release-0.1-flows" / "quick_study.json").read_text())
 
 
 def assert_within_errors(value, error, runs, expected):
@@ -44,15 +45,16 @@ def test_every_rule_is_written_out_and_ran_and_no_batch_of_tapes_is_left(quick):
     assert len(documented) == len(re.findall(r"^\s*rule\b", text, re.MULTILINE))
     ran = re.findall(r"\(Rule: (\w+)\)", (quick.folder / ".snakemake/study.log").read_text())
     assert set(documented) - set(ran) == {"publish"}
-    assert set(documented) >= set(RELEASED["rules"]) - {"all"}
+    assert set(documented) >= {*RELEASED["rules"], *RELEASED_WITH_FLOWS["rules"]} - {"all"}
     assert not list(quick.results.glob("tapes/*"))
 
 
 def test_every_path_column_and_seeded_number_of_the_release_is_kept(quick):
     """The tolerance is for other processors. An optimiser's path amplifies their round-off, so only its end counts."""
-    assert [path for path in RELEASED["paths"] if not (quick.results / path).is_file()] == []
-    for path, columns in RELEASED["columns"].items():
-        assert list(pd.read_csv(quick.results / path)) == columns, path
+    for release in (RELEASED, RELEASED_WITH_FLOWS):
+        assert [path for path in release["paths"] if not (quick.results / path).is_file()] == []
+        for path, columns in release["columns"].items():  # columns that are new come last
+            assert list(pd.read_csv(quick.results / path))[: len(columns)] == columns, path
     for path, norms in RELEASED["norms"].items():
         found = load(quick.results / path)
         for name, (shape, norm) in norms.items():  # methods that are new come last
@@ -178,6 +180,8 @@ def test_files_keep_the_variables_of_every_format_and_each_format_has_a_sample(q
     }
     for path, old in stored.items():
         new, names = written[variant_of(old)], set(old.variables) - {"slot"}  # the study keeps no tape of a real gas
+        if old.kind == "flow" and old.format_version < new.format_version:  # its tape serves only its own adjoint
+            names = {name for name in names if not name.startswith("tape_")}
         assert {name: new[name].dims for name in names} == {name: old[name].dims for name in names}, path
 
 
