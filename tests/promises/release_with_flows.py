@@ -58,6 +58,11 @@ def steady_argon(effort):
     return ad.simulate_flow(slab=IN_SI, gas=ARGON, seed=effort, gradients=True, degree=5, threads=2, **sizes)
 
 
+def forward_scattering(effort):
+    """Argon's own alpha is near √2, where the viscosity does not depend on it."""
+    return ad.simulate_flow(IN_SI, gas=ARGON.with_parameters(alpha=3), seed=effort, tolerance=0.01 / effort**0.5)
+
+
 def steady_maxwell(effort):
     return ad.simulate_flow(UNLIKE, gas=ad.MaxwellGas(collision_rate=2), seed=effort, tolerance=0.01 / effort**0.5)
 
@@ -76,7 +81,10 @@ def own_start(effort):
     return ad.simulate_flow(UNLIKE, start=DRIFT, t_final=0.5, particles=200_000 * effort, cells=20, seed=effort)
 
 
-FLOWS = {make.__name__: make for make in (steady_argon, steady_maxwell, values_only, argon_in_time, own_start)}
+FLOWS = {
+    make.__name__: make
+    for make in (steady_argon, forward_scattering, steady_maxwell, values_only, argon_in_time, own_start)
+}
 
 
 def layout(dataset):
