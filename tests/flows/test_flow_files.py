@@ -37,7 +37,10 @@ def test_a_file_and_a_pickle_give_the_same_bits(options, tmp_path):
     for again in (ad.open_flow(tmp_path / "flow.nc"), pickle.loads(pickle.dumps(flow))):
         np.testing.assert_equal(dataclasses.asdict(again.estimate("lower.shear")), expected)
     results = flow.to_xarray()
-    xr.testing.assert_equal(xr.load_dataset(tmp_path / "flow.nc")[list(results)], results)
+    stored = xr.load_dataset(tmp_path / "flow.nc")
+    if "elapsed" in stored.dims:
+        stored = stored.swap_dims(elapsed="time").drop_vars("elapsed")
+    xr.testing.assert_equal(stored[list(results)], results)
     assert len(flow.plot().axes) == 6
     assert "lower.shear" in flow._repr_html_()
 

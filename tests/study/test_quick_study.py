@@ -6,11 +6,12 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from compliance_checker.runner import CheckSuite
+from conventions import cf_complaints
 from driving import planned, run
 from helpers import DATA, EXACT_GRADIENTS, EXACT_VALUES, FALSE_ALARM, ROOT, in_temperature
 from scipy import stats
@@ -159,14 +160,10 @@ def one_of_each_kind(folder):
 
 
 def test_every_kind_of_file_follows_cf_and_is_documented(quick):
-    suite, page = CheckSuite(), (ROOT / "docs" / "artifacts.md").read_text()
-    suite.load_all_available_checkers()
+    page = (ROOT / "docs" / "artifacts.md").read_text()
     for path in one_of_each_kind(quick.results).values():
-        with suite.load_dataset(str(path)) as dataset:
-            groups, crashes = suite.run_all(dataset, ["cf:1.11"])["cf:1.11"]
-            assert groups
-            assert not crashes, path
-            assert [message for group in groups if group.weight > 1 for message in group.msgs] == [], path
+        assert cf_complaints(path) == [], path
+        with netCDF4.Dataset(path) as dataset:
             assert {"settings", "seed", "code_version", "format_version", "cpu_seconds"} <= set(dataset.ncattrs())
             names = {name.removesuffix("_standard_error") for name in dataset.variables}
             assert {name for name in names if f"`{name}`" not in page} == set(), path

@@ -86,7 +86,9 @@ class Flow:
         """Return a Matplotlib figure of the profiles, with bands of two standard errors."""
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=SIZE, layout="constrained")
+        from ..support.notebook import ShownOnce
+
+        figure = pyplot.figure(figsize=SIZE, layout="constrained", FigureClass=ShownOnce)
         draw_profiles(figure, self.to_xarray())
         return figure
 

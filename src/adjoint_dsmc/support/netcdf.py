@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import json
 import os
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
@@ -21,7 +22,9 @@ from .machine import describe_machine
 from .provenance import code_version, commit
 from .threads import blocks
 
-FORMAT_VERSIONS = dict.fromkeys(("tape", "fit", "fits_summary", "dsmc_type", "dsmc_type_summary", "grid_summary"), 2)
+FORMAT_VERSIONS = dict.fromkeys(
+    ("tape", "flow", "fit", "fits_summary", "dsmc_type", "dsmc_type_summary", "grid_summary"), 2
+)
 """The version that is written, by kind; 1 for all others. docs/artifacts.md says what each version added."""
 SLAB_BYTES = 2**23
 """Large variables move in pieces of this size, so that Ctrl-C is seen."""
@@ -102,11 +105,28 @@ def attributes(kind: str, title: str, settings: Mapping[str, Any], seed: int, cp
 
 
 def as_dataset(variables: Mapping[str, Variable], about: Mapping[str, Any]) -> Any:
-    """Return the xarray Dataset that a file of these variables would open as."""
+    """Return these variables as an xarray Dataset. Their encoding makes xarray store them as `write` does."""
     import xarray
 
-    content = {name: (own.dimensions.split(), np.asarray(own.values), own.described) for name, own in variables.items()}
+    content = {}
+    for name, variable in variables.items():
+        values = np.asarray(variable.values)
+        encoding: dict[str, Any] = {"_FillValue": None}
+        if values.dtype.kind in "UO":
+            encoding |= {"dtype": "S1", "char_dim_name": f"{name}_characters"}
+        content[name] = xarray.Variable(variable.dimensions.split(), values, variable.described, encoding)
     return xarray.Dataset(content, attrs=about)
+
+
+def _along_elapsed(variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    """CF's tools take a dimension named `time` for calendar dates. Ours is a duration, and may have no units.
+
+    So a file calls that dimension `elapsed`, and keeps `time` as a second coordinate along it.
+    """
+    return {
+        name: dataclasses.replace(variable, dimensions=re.sub(r"\btime\b", "elapsed", variable.dimensions))
+        for name, variable in {"elapsed": variables["time"], **variables}.items()
+    }
 
 
 def write(
@@ -121,6 +141,9 @@ def write(
     more_attributes: Mapping[str, str] | None = None,
 ) -> None:
     about = attributes(kind, title, settings, seed, cpu_seconds) | dict(more_attributes or {})
+    if "time" in variables:
+        variables = _along_elapsed(variables)
+        about["coordinates"] = "time"
     with _LOCK, replacing(path) as partial, _open(partial, "w") as dataset:
         dataset.set_fill_off()
         dataset.setncatts(about)
