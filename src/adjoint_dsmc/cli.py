@@ -1,13 +1,18 @@
 """The arguments of `adjoint-dsmc`."""
 
 import argparse
+import contextlib
+import functools
 import importlib
 import importlib.metadata
 import re
+import signal
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from .support import units
 from .support.checks import InputError
 from .support.console import remark, tolerate_any_locale
 from .support.memory import out_of_memory
@@ -28,40 +33,55 @@ def _number(text: str) -> int | float:
         raise argparse.ArgumentTypeError(f"'{text}' is not a number") from None
 
 
+def _in(si: str) -> Callable[[str], float]:
+    """Return a reader of numbers that may carry a unit, such as 4.11Å or "20 °C"."""
+
+    def read(text: str) -> float:
+        try:
+            return units.number_in(si, f"'{text}'", text)
+        except InputError as error:
+            hint = ". Join a unit to its number, as in 20°C" if text[:1].isalpha() or text[:1] == "°" else ""
+            raise argparse.ArgumentTypeError(f"{error}{hint}") from None
+
+    return read
+
+
 def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) -> None:
     parser.add_argument(
-        "--temperature", type=_number, nargs="+", metavar="T", help=f"one or three numbers: {temperature}"
+        "--temperature", type=_in("K"), nargs="+", metavar="T", help=f"one or three numbers: {temperature}"
     )
     parser.add_argument("--particles", type=_number, help="particles in a run (default: 1e6)")
     parser.add_argument(
-        "--dt", type=_number, help=f"time step (default: 0.1/max(1, collision rate); for a real gas, {dt})"
+        "--dt", type=_in("s"), help=f"time step (default: 0.1/max(1, collision rate); for a real gas, {dt})"
     )
     parser.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
     parser.add_argument("--runs", type=_number, help="independent runs behind the sampling error (default: 8)")
     parser.add_argument("--threads", type=_number, help="threads, which change no result (default: 1; for flows, all)")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    gas = parser.add_argument_group("gas", "Maxwell molecules have k/m = 1. Real gases are in SI units.")
+    gas = parser.add_argument_group(
+        "gas", "Maxwell molecules have k/m = 1. For a real gas, a number is in SI units unless it has its own: 4.11Å."
+    )
     gas.add_argument(
         "--gas",
-        help="maxwell (default), helium, neon, argon, krypton, xenon, vss for your own, "
+        help="maxwell (default), helium, neon, argon, krypton, xenon or their symbols, vss for your own, "
         "or SPARTA's files as in air.species:N2",
     )
-    gas.add_argument("--collision-rate", type=_number, help="of Maxwell molecules (default: 1)")
-    gas.add_argument("--number-density", type=_number, help="of a real gas, in 1/m³")
-    for name, meaning in (
-        ("mass", "of a molecule, in kg"),
-        ("diameter", "at the reference temperature, in m"),
-        ("omega", "the viscosity's exponent"),
-        ("alpha", "the scattering exponent"),
-        ("reference-temperature", "in K"),
+    gas.add_argument("--collision-rate", type=_in("s-1"), help="of Maxwell molecules (default: 1)")
+    gas.add_argument("--number-density", type=_in("m-3"), help="of a real gas, in 1/m³")
+    for name, si, meaning in (
+        ("mass", "kg", "of a molecule, in kg"),
+        ("diameter", "m", "at the reference temperature, in m"),
+        ("omega", "1", "the viscosity's exponent"),
+        ("alpha", "1", "the scattering exponent"),
+        ("reference-temperature", "K", "in K"),
     ):
-        gas.add_argument(f"--{name}", type=_number, help=f"{meaning}; replaces the named gas's own")
+        gas.add_argument(f"--{name}", type=_in(si), help=f"{meaning}; replaces the named gas's own")
 
 
 def _add_flow(flow: argparse.ArgumentParser) -> None:
     flow.add_argument("case", metavar="CASE.yaml", help="the gas and the walls, as in config/cases/couette.yaml")
     flow.add_argument("--of", nargs="+", metavar="RESULT", help="whose sensitivities to print, such as upper.heat")
-    flow.add_argument("--tolerance", type=_number, help="the fluxes' relative standard error (default: 0.01)")
+    flow.add_argument("--tolerance", type=_in("1"), help="the fluxes' relative standard error (default: 0.01)")
     flow.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
     flow.add_argument("--threads", type=_number, help="threads, which change no result (default: all cores)")
     flow.add_argument("--json", action="store_true", help="print every result and gradient as JSON")
@@ -92,13 +112,13 @@ def _parser() -> argparse.ArgumentParser:
 
     gradient = commands.add_parser("gradient", help="print a gradient with its standard error", allow_abbrev=False)
     gradient.add_argument("--objective", default="m4_x", help="T_x … m4_z, or powers such as 2,2,0 (default: m4_x)")
-    gradient.add_argument("--t-final", type=_number, help="final time (default for Maxwell molecules: 2)")
+    gradient.add_argument("--t-final", type=_in("s"), help="final time (default for Maxwell molecules: 2)")
     gradient.add_argument("--wrt", nargs="+", metavar="NAME", help="temperature (default), and parameters of the gas")
     methods = ["adjoint_dsmc", "moment_adjoint", "dsmc_type", "grid", "finite_difference"]
     gradient.add_argument(
         "--method", choices=methods, help="differentiate whole runs by this method, in place of replicas"
     )
-    gradient.add_argument("--tolerance", type=_number, help="run until the relative standard errors are below this")
+    gradient.add_argument("--tolerance", type=_in("1"), help="run until the relative standard errors are below this")
     gradient.add_argument("--degree", type=_number, help="of the moment adjoint's polynomials (default: 6)")
     _add_simulation(gradient, "the start's (default for Maxwell molecules: 0.5 1 1)", "a small one")
 
@@ -106,7 +126,9 @@ def _parser() -> argparse.ArgumentParser:
 
     fit = commands.add_parser("fit", help="fit walls, a gas or a start to observations", allow_abbrev=False)
     fit.add_argument(
-        "file", help="a table of observable, value and optionally uncertainty, with the time or the case's settings"
+        "file",
+        help="a table, as text or .xlsx, of observable, value and optionally uncertainty, with the time or the "
+        "case's settings",
     )
     fit.add_argument(
         "--free",
@@ -116,7 +138,7 @@ def _parser() -> argparse.ArgumentParser:
         "accommodation (default) or any parameter of the case, such as lower.temperature",
     )
     fit.add_argument("--case", metavar="CASE.yaml", help="fit a steady flow between these walls")
-    fit.add_argument("--tolerance", type=_number, help="with --case: each prediction's relative standard error")
+    fit.add_argument("--tolerance", type=_in("1"), help="with --case: each prediction's relative standard error")
     fit.add_argument(
         "--bounds", nargs=3, action="append", default=[], metavar=("NAME", "LOWER", "UPPER"), help="may be repeated"
     )
@@ -130,18 +152,33 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+@contextlib.contextmanager
+def _interrupted_by_sigterm(wanted: bool) -> Iterator[None]:
+    """Let a scheduler's SIGTERM act as Ctrl-C does, so that what has been sampled is kept."""
+    if not wanted or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before or signal.SIG_DFL)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     tolerate_any_locale()
     parser = _parser()
     arguments, others = parser.parse_known_args(argv)
     if others and arguments.command != "run":
-        parser.error(f"unrecognised arguments: {' '.join(others)}")
+        hint = "" if others[0].startswith("-") else ". If that is a unit, join it to its number, as in 4.11Å"
+        parser.error(f"unrecognised arguments: {' '.join(others)}{hint}")
     options = {key: value for key, value in vars(arguments).items() if value is not None} | {"others": others}
     if len(options.get("temperature", ())) == 1:
         options["temperature"] = options["temperature"][0]
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: remark(f"Warning: {message}")
+        with warnings.catch_warnings(), _interrupted_by_sigterm(arguments.command in ("flow", "fit")):
+            warn_once = functools.cache(remark)
+            warnings.showwarning = lambda message, *_, **__: warn_once(f"Warning: {message}")
             return importlib.import_module(f".commands.{arguments.command}", __package__).execute(options)
     except (InputError, OSError) as error:
         remark(f"adjoint-dsmc: error: {error}")

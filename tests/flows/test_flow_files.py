@@ -104,7 +104,7 @@ def test_a_pressure_is_that_of_the_gas_at_rest(tmp_path, capsys):
     ("change", "cause"),
     [
         ({"widht": 1}, "did you mean 'width'"),
-        ({"width": "1 mm"}, "width must be a bare number, in SI units"),
+        ({"width": "1 mbar"}, "width is in 'mbar', but must be in m or another unit of length"),
         ({"width": "wide"}, "width must be a finite number"),
         ({"width": 1}, "too large.*width and number_density"),
         ({"number_density": 1e30}, "too large.*number_density"),

@@ -1,5 +1,6 @@
 """`adjoint-dsmc fit`: progress and warnings go to standard error, and the result to standard output."""
 
+import dataclasses
 import json
 import time
 import warnings
@@ -12,10 +13,12 @@ from ..optimise.fit_result import Fit
 from ..optimise.flow_fit import fit_flows
 from ..physics.gas import ConventionWarning
 from ..support import netcdf
-from ..support.checks import InputError
 from ..support.console import remark, show
+from ..support.files import reading_once
 from ..support.shipped import own_or_shipped
-from .outputs import check_outputs
+from .fit_input import examined
+from .outputs import save_each
+from .understood import warning_early
 
 
 def _progress(trial: int, misfit: float, values: Mapping[str, float]) -> None:
@@ -24,25 +27,27 @@ def _progress(trial: int, misfit: float, values: Mapping[str, float]) -> None:
 
 
 def execute(options: dict[str, Any]) -> int:
-    """Return 1 if the optimiser did not converge. The result is saved first, and printed even if that fails."""
+    """Return 1 if the optimiser did not converge. The result is printed first, and then each output is tried."""
     options |= {key: str(own_or_shipped(options[key])) for key in ("file", "case") if key in options}
-    check_outputs([options["file"], options.get("case")], {f"--{key}": options.get(key) for key in ("history", "plot")})
+    with reading_once():
+        with warning_early() as doubts:
+            options = examined(options)
+        began = time.process_time()
+        # The doubts about the input have been shown, and a trial's values deserve none.
+        with warnings.catch_warnings(action="ignore", category=ConventionWarning):
+            result = (fit_flows if "case" in options else fit)(options["file"], options, _progress)
+    cpu_seconds = time.process_time() - began
+    later = [warning for warning in result.warnings if warning not in doubts]
+    result = dataclasses.replace(result, warnings=[*later, *doubts])
     try:
-        bounds = {name: (float(lower), float(upper)) for name, lower, upper in options["bounds"]}
-    except ValueError:
-        raise InputError("--bounds takes a name and two numbers, which may be -inf and inf") from None
-    began = time.process_time()
-    with warnings.catch_warnings(action="ignore", category=ConventionWarning):  # the result lists them
-        result = (fit_flows if "case" in options else fit)(options["file"], options | {"bounds": bounds}, _progress)
-    try:
-        if "history" in options:
-            _save(result, options["history"], time.process_time() - began)
-        if "plot" in options:
-            _plot(result, options["plot"])
-    finally:
         show(json.dumps(as_json(result), indent=2) if options["json"] else as_text(result))
-        for warning in result.warnings:
+        for warning in later:
             remark(f"Warning: {warning}")
+    finally:
+        save_each(
+            options,
+            {"history": lambda path: _save(result, path, cpu_seconds), "plot": lambda path: _plot(result, path)},
+        )
     return 0 if result.optimum.converged else 1
 
 

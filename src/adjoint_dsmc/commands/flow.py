@@ -1,59 +1,89 @@
 """`adjoint-dsmc flow`: a case's fluxes, and what they are sensitive to."""
 
 import dataclasses
+import functools
 import json
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..flows.case import KNUDSEN, Case
-from ..flows.case_file import changed, naming, read_case, request_from
+from ..flows.case_file import read_case, request_from
 from ..flows.figure import SIZE, draw_profiles
 from ..flows.flow import Flow
 from ..flows.plan import plan_for
+from ..flows.request import Request
 from ..flows.simulate import solve
 from ..flows.summary import driven_results, sensitivity_table, units_of
 from ..gradients.estimated import Estimated
-from ..support.checks import InputError, suggestion
-from ..support.console import show
+from ..support.checks import suggestion
+from ..support.console import remark, show
 from ..support.files import write_text
 from ..support.machine import usable_cores
 from ..support.names import FLOW_RESULTS
+from ..support.problems import Problems, naming
 from ..support.shipped import own_or_shipped
-from .outputs import check_outputs, check_writable
+from .outputs import check_outputs, save_each
+from .understood import case_table, warning_early
 
 JSON_VERSION = 1
 
 
 def execute(options: dict[str, Any]) -> int:
-    """The flow is saved before its gradients are solved for, and printed even if saving fails."""
-    path, outputs = own_or_shipped(options["case"]), {key: options.get(key) for key in ("netcdf", "save_json", "plot")}
-    check_outputs([str(path)], {f"--{key.replace('_', '-')}": name for key, name in outputs.items()})
-    check_writable(list(outputs.values()))
-    if unknown := [name for name in options.get("of", ()) if name not in FLOW_RESULTS]:
-        raise InputError(f"--of: a flow has no result '{unknown[0]}'; {suggestion(unknown[0], FLOW_RESULTS)}")
-    settings = changed(read_case(path), {key: options[key] for key in ("seed", "tolerance") if key in options})
+    """The results are printed first. Each output is then tried, even if the printing or another output has failed."""
+    with warning_early() as doubts:
+        request = _request(options)
+    flow = solve(request)
+    flow.warnings[:0] = doubts
+
+    @functools.cache
+    def document() -> str:
+        return _as_json(flow, request.case, request.seed, _estimates(flow, FLOW_RESULTS))
+
+    try:
+        if options["json"]:
+            show(document())
+        else:
+            _show(flow, request, options.get("of") or driven_results(request.case))
+    finally:
+        savers: dict[str, Callable[[str], None]] = {
+            "save_json": lambda path: write_text(path, f"{document()}\n"),
+            "netcdf": flow.to_netcdf,
+            "plot": functools.partial(_plot, flow),
+        }
+        save_each(options, savers)
+    return 0
+
+
+def _request(options: dict[str, Any]) -> Request:
+    """Refuse all that is wrong with the case and the options, or show the case as it was understood."""
+    path = own_or_shipped(options["case"])
+    problems = Problems()
+    with problems.noting():
+        check_outputs(
+            [path], {f"--{key.replace('_', '-')}": options.get(key) for key in ("netcdf", "save_json", "plot")}
+        )
+    for name in options.get("of", ()):
+        if name not in FLOW_RESULTS:
+            problems.add(f"--of: a flow has no result '{name}'; {suggestion(name, FLOW_RESULTS)}")
+    with problems.noting():
+        settings = read_case(path, {key: options[key] for key in ("seed", "tolerance") if key in options})
+    problems.refuse()
     with naming(path):
         request = request_from(settings, options.get("threads", usable_cores()))
         plan_for(request)
-    flow = solve(request)
-    try:
-        if "netcdf" in options:
-            flow.to_netcdf(options["netcdf"])
-        if "plot" in options:
-            _plot(flow, options["plot"])
-    finally:
-        if not options["json"]:
-            show(repr(flow))
-    shown = options.get("of") or driven_results(request.case)
-    wanted = FLOW_RESULTS if options["json"] or "save_json" in options else shown
-    found = dict(zip(wanted, flow.estimate(wanted), strict=True))
-    document = _as_json(flow, request.case, request.seed, found)
-    if options["json"]:
-        show(document)
-    elif request.gradients:
-        show("".join(f"\n{sensitivity_table(name, found[name], request.case).as_text()}\n" for name in shown).rstrip())
-    if "save_json" in options:
-        write_text(options["save_json"], f"{document}\n")
-    return 0
+    (remark if options["json"] else show)(f"{case_table(settings, request.case).as_text()}\n")
+    return request
+
+
+def _estimates(flow: Flow, names: Sequence[str]) -> dict[str, Estimated]:
+    return dict(zip(names, flow.estimate(names), strict=True))
+
+
+def _show(flow: Flow, request: Request, results: Sequence[str]) -> None:
+    show(repr(flow))
+    if request.gradients:
+        for name, found in _estimates(flow, results).items():
+            show(f"\n{sensitivity_table(name, found, request.case).as_text()}")
 
 
 def _as_json(flow: Flow, case: Case, seed: int, found: dict[str, Estimated]) -> str:

@@ -28,6 +28,7 @@ from ..support.checks import InputError, real, suggestion, whole
 from ..support.console import progress_bar, remark, show
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed, over_runs
+from .understood import show_options
 
 PAPER: dict[str, Any] = {"temperature": (0.5, 1, 1), "t_final": 2}
 METHODS = {
@@ -51,6 +52,7 @@ def _objective(text: str, gas: Gas) -> Polynomial:
 
 def execute(options: dict[str, Any]) -> int:
     gas, has_size = gas_from(options), bool({"particles", "runs"} & set(options))
+    show_options(options, gas)
     options = DEFAULTS | (PAPER if isinstance(gas, MaxwellGas) else {}) | options
     if not {"temperature", "t_final"} <= set(options):
         raise InputError("a real gas needs --temperature, in kelvin, and --t-final, in seconds")

@@ -1,30 +1,65 @@
-"""The files that a command is asked to write. They are checked before any work is done."""
+"""The files that a command is asked to write. They are checked before any work is done, and each is tried after it."""
 
-import os
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from ..support.checks import InputError
+from ..support.console import remark
+from ..support.files import NO_ROOM, PathLike, is_stream, partial_name
+from ..support.problems import Problems, problems_of
 
 PLOT_ENDINGS = (".png", ".pdf", ".svg")
 
 
-def check_outputs(inputs: Sequence[str | None], outputs: Mapping[str, str | None]) -> None:
+def check_outputs(inputs: Sequence[PathLike | None], outputs: Mapping[str, str | None]) -> None:
     """`outputs` are by their flags. None is a file that was not asked for."""
     taken = {Path(path).resolve() for path in inputs if path}
+    problems = Problems()
     for flag, name in outputs.items():
         if name is None:
             continue
         if (path := Path(name).resolve()) in taken:
-            raise InputError(f"the inputs and {', '.join(outputs)} must be different files, but {flag} is {name}")
+            problems.add(f"the inputs and {', '.join(outputs)} must be different files, but {flag} is {name}")
         if flag == "--plot" and path.suffix.lower() not in PLOT_ENDINGS:
-            raise InputError(f"--plot must end in one of {', '.join(PLOT_ENDINGS)}")
+            problems.add(f"--plot must end in one of {', '.join(PLOT_ENDINGS)}")
         taken.add(path)
+        with problems.noting():
+            _check_writable(name)
+    problems.refuse()
 
 
-def check_writable(names: Sequence[str | None]) -> None:
-    for name in filter(None, names):
-        path = Path(name).resolve()
-        folder = next(parent for parent in path.parents if parent.exists())
-        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise InputError(f"cannot write {name}: it is a folder, or does not lie in one that can be written to")
+def _check_writable(name: str) -> None:
+    """Make the file and its folders on trial, since permissions do not tell all. A full disk may yet be cleared."""
+    path = Path(name).absolute()
+    if is_stream(path):
+        return
+    try:
+        if path.is_dir() or name.endswith("/"):
+            raise InputError(f"cannot write {name}: it is a folder")
+        place = path.parent.resolve() / path.name
+        folder = next(parent for parent in place.parents if parent.exists())
+        if not folder.is_dir():
+            raise InputError(f"cannot write {name}: {folder} is not a folder")
+        with tempfile.TemporaryDirectory(prefix=".trial", dir=folder) as scratch:
+            trial = partial_name(scratch / place.relative_to(folder))
+            trial.parent.mkdir(parents=True, exist_ok=True)
+            trial.write_bytes(b"trial")
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise InputError(f"cannot write {name}: no file can be made there ({error.strerror})") from None
+        remark(f"Warning: {NO_ROOM[error.errno]}, so {name} cannot be saved unless room is made. Results are printed.")
+
+
+def save_each(options: Mapping[str, str], savers: Mapping[str, Callable[[str], None]]) -> None:
+    """Save each output that the options name. One that fails does not stop the others."""
+    problems = Problems()
+    for key, save in savers.items():
+        try:
+            if key in options:
+                save(options[key])
+        except OSError as error:
+            problems.add(str(error))
+        except InputError as error:
+            problems.found += [f"cannot make {options[key]}: {problem}" for problem in problems_of(error)]
+    problems.refuse()

@@ -3,14 +3,15 @@
 import dataclasses
 import functools
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from ..physics.gas import Gas, MaxwellGas
-from ..physics.vss import VSSGas
+from ..physics.gas import BOLTZMANN, ConventionWarning, Gas, MaxwellGas
+from ..physics.vss import HEAVIEST_MOLECULE, VSSGas
 from ..support.checks import InputError
 from .continuum import Continuum, continuum
 from .scaled import Scaled, Units
@@ -19,6 +20,8 @@ from .slab import SIDES, WALL_PARAMETERS, Slab
 BOTH_WALLS = "accommodation"
 """The parameter that moves both walls' accommodation together."""
 KNUDSEN = "Kn = λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature"
+LEAST_DENSITY = 1e9
+"""In m-3. It is 4e-12 Pa at room temperature."""
 SI_UNITS = {
     "temperature": "K",
     "velocity": "m s-1",
@@ -29,6 +32,8 @@ SI_UNITS = {
     "force": "m s-2",
     "mass": "kg",
     "reference_temperature": "K",
+    "collision_rate": "s-1",
+    **dict.fromkeys(("dt", "warm_up", "duration", "t_final", "times"), "s"),
 }
 
 
@@ -47,7 +52,41 @@ class Case:
             raise InputError(f"a flow needs a Slab, not {slab!r}")
         if not isinstance(gas := MaxwellGas() if gas is None else gas, Gas):
             raise InputError(f"gas must be a MaxwellGas or VSSGas, not {gas!r}")
-        return cls(slab, gas)
+        has_density = "number_density" in {field.name for field in dataclasses.fields(gas)}
+        if gas.in_si and not has_density:
+            raise InputError(
+                f"a flow's fluxes need the gas's density; give {type(gas).__name__} a field number_density"
+            )
+        if not gas.in_si and (gas.units != ("1", "1") or (has_density and gas.variance_per_temperature != 1)):
+            raise InputError(
+                f"a flow's gas is in SI units, or has none; let the units of {type(gas).__name__} be ('m s-1', 's')"
+            )
+        case = cls(slab, gas)
+        for doubt in case.doubts():
+            warnings.warn(doubt, ConventionWarning, stacklevel=3)
+        return case
+
+    def doubts(self) -> list[str]:
+        """Say which numbers are allowed, but are probably meant in other units."""
+        gas = self.gas
+        if not isinstance(gas, VSSGas) or gas.mass > HEAVIEST_MOLECULE:
+            return []
+        doubts = []
+        colder, hotter = sorted(wall.temperature for wall in self.slab.walls)
+        pressure = gas.number_density * BOLTZMANN * (colder + hotter) / 2
+        frozen = gas.freezes(colder, pressure)
+        if frozen or hotter < gas.triple_point:
+            doubts.append(
+                f"The walls are at {colder:g} and {hotter:g} K, and the gas's triple point is {gas.triple_point:g} K"
+                f"{', so it would freeze onto a wall, which the model leaves out' if frozen else ''}. "
+                f"If degrees Celsius are meant, add 273.15, or write '{colder:g} °C' in a file."
+            )
+        if gas.number_density < LEAST_DENSITY and self.knudsen > 1e9:
+            doubts.append(
+                f"number_density = {gas.number_density:g} m-3 is less than in any vacuum chamber. "
+                "Is it a pressure, or in other units?"
+            )
+        return doubts
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -56,7 +95,7 @@ class Case:
             for side, wall in zip(SIDES, self.slab.walls, strict=True)
             for name in WALL_PARAMETERS
         }
-        density = {"number_density": self.gas.number_density} if isinstance(self.gas, VSSGas) else {}
+        density = {"number_density": self.gas.number_density} if self.in_si else {}  # type: ignore[attr-defined]
         return of_walls | self.gas.parameters | density | {"width": self.slab.width, "force": self.slab.force}
 
     @property
@@ -85,11 +124,11 @@ class Case:
 
     @property
     def in_si(self) -> bool:
-        return isinstance(self.gas, VSSGas)
+        return self.gas.in_si
 
     @property
     def molecular_mass(self) -> float:
-        return self.gas.mass if isinstance(self.gas, VSSGas) else 1.0
+        return self.gas.molecular_mass
 
     @property
     def wall_units(self) -> Units:

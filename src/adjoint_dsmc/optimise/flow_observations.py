@@ -1,29 +1,38 @@
 """Files of measurements on steady flows. A column that is named for a setting of the case replaces it in each row."""
 
 import difflib
+import functools
+import math
 import re
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..flows.case import si_units_of
-from ..flows.case_file import DENSITIES, PHYSICS_KEYS
+from ..flows.case import LEAST_DENSITY, si_units_of
+from ..flows.case_file import ALIASES, DENSITIES, PHYSICS_KEYS, check_setting
 from ..flows.summary import units_of
-from ..support import spreadsheet
-from ..support.checks import InputError
+from ..support import spreadsheet, units
 from ..support.files import PathLike
 from ..support.names import FLOW_RESULTS, PROFILES
-from .observation_file import observable_of, read_rows, says_si, uncertainty_of
-from .observation_table import Entry, Vocabulary, is_empty
+from ..support.problems import naming
+from ..support.sparta_names import sparta_files
+from ..support.spreadsheet import Heading
+from .observation_cells import CellReader, has_units, observable_of
+from .observation_file import read_rows
+from .observation_table import Cell, Entry, Vocabulary, is_empty
 
 PLACES = ("place", "x")
 """Where a profile was measured: as a share of the width, or as the distance from the lower wall."""
-WORDS = Vocabulary(
-    observables=(*FLOW_RESULTS, *PROFILES),
-    conditions=(*PHYSICS_KEYS, *PLACES, "time"),
-    required=(),
-    lookalike=r"^lower|^upper|heat|shear|flow",
-    aliases={"n": "number_density", "p": "pressure"},
+_MEANT_AS_A_SETTING = (
+    r"lower|upper|^temp|^t$|^t_|^t\W?(hot|cold|[hc\d]$)|velocity|speed|dens|pres+ure|^gap|^width|^kn|accom"
 )
-_MEANT_AS_A_SETTING = r"lower|upper|^temp|^t$|^t_|velocity|speed|dens|pres+ure|^gap|^kn|accom"
+_ABOUT_THE_ROOM = r"room|ambient|\blab|atmos|baro"
+_SETTINGS_BY_UNITS = {
+    "K": "lower.temperature or upper.temperature",
+    "m": "width",
+    "Pa": "pressure",
+    "m-3": "number_density",
+    "m s-1": "lower.velocity or upper.velocity",
+}
 _MISTAKEN_FOR = {
     "heat_flux": "The heat flux into a wall is lower.heat or upper.heat, and is negative for the hotter one",
     "stress": "The force along a wall is lower.shear or upper.shear",
@@ -45,39 +54,90 @@ class Measurement(NamedTuple):
         return any(self.conditions.get(key) == 0 for key in DENSITIES)
 
 
+def column_units(name: str) -> str:
+    """Return the SI units of an observable or a condition."""
+    if name in (*FLOW_RESULTS, *PROFILES):
+        return units_of(name, True)
+    return {"x": "m", "time": "s"}.get(name) or si_units_of(name)
+
+
+def _objection(column: Heading) -> str:
+    """A column is probably meant as a setting if its name looks like one, or if it has the units of one."""
+    suffix = re.search(r"[\s_,](K|[^\s_,]{2,})$", column.text)
+    unit = column.unit or (suffix[1] if suffix else "")
+    meant = difflib.get_close_matches(column.name, WORDS.conditions, n=1, cutoff=0.8)
+    if not re.search(_ABOUT_THE_ROOM, column.name):
+        meant += [setting for si, setting in _SETTINGS_BY_UNITS.items() if unit and units.measures(unit, si)]
+    if not (meant or re.search(_MEANT_AS_A_SETTING, column.name)):
+        return ""
+    example = meant[0] if meant else "number_density, pressure or lower.temperature"
+    written = f" (written '{column.text}')" if column.text != column.name else ""
+    return (
+        f"the column '{column.name}' would be ignored{written}; name it for a setting of the case, such as {example}, "
+        "or remove it"
+    )
+
+
+WORDS = Vocabulary(
+    observables=(*FLOW_RESULTS, *PROFILES),
+    conditions=(*PHYSICS_KEYS, *PLACES, "time"),
+    required=(),
+    lookalike=r"^(?:lower|upper)(?![\W_]*(?:t|v|u|acc))|heat|shear|flow",
+    units_of=column_units,
+    aliases={"n": "number_density", "p": "pressure", **ALIASES},
+    objection=_objection,
+)
+
+
 def read_measurements(path: PathLike) -> tuple[list[Measurement], list[str]]:
-    """Return the rows, and the columns that were ignored."""
-    rows, ignored = read_rows(path, WORDS, _measurement)
-    for name in ignored:
-        close = difflib.get_close_matches(name, WORDS.conditions, n=1, cutoff=0.8)
-        if close or re.search(_MEANT_AS_A_SETTING, name):
-            example = close[0] if close else "number_density, pressure or lower.temperature"
-            raise InputError(
-                f"{path}: the column '{name}' would be ignored; name it for a setting of the case, such as {example}, "
-                "or remove it"
+    """Return the rows in SI units, and the columns that were ignored."""
+    return read_rows(path, WORDS, functools.partial(_measurement, folder=Path(path).parent))
+
+
+def _measurement(entry: Entry, cells: CellReader, folder: Path) -> Measurement:
+    line = entry.line
+    settings = {key: cell for key, cell in entry.conditions.items() if key not in (*PLACES, "time")}
+    conditions = {key: _setting(line, key, cell, cells, folder) for key, cell in settings.items()}
+    if set(DENSITIES) <= set(settings):
+        both = " and ".join(f"'{settings[key].heading}'" for key in DENSITIES)
+        cells.refuse(line, f"give number_density or pressure, not both of the columns {both}")
+    if "time" in entry.conditions:
+        cells.refuse(line, "a fit to a case is to steady flows, so it takes no time; remove that column")
+    name = observable_of(entry, WORDS)
+    if name in PROFILES:
+        places = {key: cell for key, cell in entry.conditions.items() if key in PLACES and not is_empty(cell)}
+        conditions |= {key: cells.number(line, key, cell, column_units(key)) for key, cell in places.items()}
+        if len(places) != 1:
+            hint = _MISTAKEN_FOR.get(
+                name, "A setting of the case has a name such as number_density or lower.temperature"
             )
-    return rows, ignored
+            cells.refuse(line, f"{name} is a profile, so it needs either a place (x/width) or an x. {hint}")
+    value = cells.number(line, name, entry.value, column_units(name))
+    uncertainty = cells.uncertainty(entry, name, value, column_units(name))
+    in_order = {key: conditions[key] for key in entry.conditions if key in conditions}
+    return Measurement(name, in_order, value, uncertainty, line, has_units(entry))
 
 
-def _measurement(entry: Entry, marks: set[str]) -> Measurement:
-    line, name = entry.line, observable_of(entry, WORDS)
-    cells = {key: cell for key, cell in entry.conditions.items() if not is_empty(cell)}
-    if missing := [key for key in entry.conditions if key not in (*cells, *PLACES)]:
-        raise InputError(f"line {line}: the {missing[0]} is missing; a setting's column needs a value in every row")
-    if "time" in cells:
-        raise InputError(f"line {line}: a fit to a case is to steady flows, so it takes no time; remove that column")
-    in_si = [
-        says_si(line, name, entry.value, units_of(name, True)),
-        says_si(line, f"the uncertainty of {name}", entry.uncertainty, units_of(name, True)),
-        *(says_si(line, key, cell, "m" if key == "x" else si_units_of(key)) for key, cell in cells.items()),
-    ]
-    conditions = {
-        key: cell.text if key == "gas" else spreadsheet.number(line, key, cell.text, marks)
-        for key, cell in cells.items()
-        if name in PROFILES or key not in PLACES
-    }
-    if name in PROFILES and len(set(PLACES) & set(conditions)) != 1:
-        hint = _MISTAKEN_FOR.get(name, "A setting of the case has a name such as number_density or lower.temperature")
-        raise InputError(f"line {line}: {name} is a profile, so it needs either a place (x/width) or an x. {hint}")
-    value = spreadsheet.number(line, "value", entry.value.text, marks)
-    return Measurement(name, conditions, value, uncertainty_of(entry, marks), line, any(in_si))
+def _setting(line: int, key: str, cell: Cell, cells: CellReader, folder: Path) -> float | str:
+    """A density or a pressure may be 0, for a row that was measured in a vacuum."""
+    if is_empty(cell) and not spreadsheet.is_error(cell.text):
+        cells.refuse(line, f"the {key} is missing; a setting's column needs a value in every row")
+        return math.nan
+    if key == "gas" and not spreadsheet.is_error(cell.text):
+        with cells.problems.noting(), naming(f"line {line}"):
+            files = sparta_files(cell.text)
+            gas = str(files.beside(folder)) if files else cell.text
+            check_setting(key, gas)
+            return gas
+        return cell.text
+    value = cells.number(line, key, cell, column_units(key))
+    if key == "number_density" and cell.heading.lower() == "n" and 0 < value < LEAST_DENSITY:
+        cells.refuse(
+            line,
+            f"the column '{cell.heading}' stands for number_density, but holds less than {LEAST_DENSITY:.0e} m-3. "
+            "If it counts rows or repeats, rename it or remove it; if not, give its unit",
+        )
+    elif not (math.isnan(value) or (key in DENSITIES and value == 0)):
+        with cells.problems.noting(), naming(f"line {line}"):
+            check_setting(key, value)
+    return value

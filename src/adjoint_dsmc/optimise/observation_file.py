@@ -1,83 +1,86 @@
-"""What all observation files share: their limits, their units and their uncertainties."""
+"""An observation file, be it text or a workbook, as rows. All its problems are reported at once."""
 
 import itertools
-import re
-import unicodedata
-from collections.abc import Callable
-from typing import TypeVar
+import warnings
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
 
-from ..support import spreadsheet
+from ..physics.gas import ConventionWarning
+from ..support import spreadsheet, workbook
 from ..support.checks import InputError, suggestion
-from ..support.files import PathLike, read_text
-from .observation_table import COLUMNS, Cell, Entry, Vocabulary, entries, find_header
+from ..support.files import ZIP, PathLike, decoded, read_bytes, within_limit
+from ..support.problems import Problems, Refusals, by_line
+from .observation_cells import CellReader
+from .observation_table import Entry, Header, Vocabulary, entries, find_header, ignored_columns
 
 Row = TypeVar("Row")
 MOST_BYTES = 2**20
 MOST_OBSERVATIONS = 2000
-_SPELLINGS = {
-    "s": ("s", "sec", "second", "seconds"),
-    "K": ("k", "kelvin", "°k"),
-    "m4 s-4": ("m4/s4", "m4s-4", "m/s4"),  # the last is (m/s)^4 without its brackets
-    "m": ("m", "metre", "meter", "metres", "meters"),
-    "kg": ("kg",),
-    "m-3": ("m-3", "1/m3", "/m3", "m3", "#/m3"),  # a heading's own slash takes that of "n/m³"
-    "m s-1": ("m/s", "ms-1"),
-    "m s-2": ("m/s2", "ms-2", "n/kg"),
-    "Pa": ("pa", "pascal", "n/m2", "nm-2"),
-    "W m-2": ("w/m2", "wm-2"),
-    "kg m-1 s-1": ("kg/ms", "kg/m/s", "kgm-1s-1"),
-    "1": (),
-}
-_NO_UNIT = ("", "1", "-", "–", "—", "none", "dimensionless", "au", "1/μ", "1/mu")
+
+
+class _Table(NamedTuple):
+    place: str
+    """The file, and the sheet if there are several."""
+    lines: list[str]
+    header: Header
 
 
 def read_rows(
-    path: PathLike, words: Vocabulary, row_of: Callable[[Entry, set[str]], Row]
+    path: PathLike, words: Vocabulary, row_of: Callable[[Entry, CellReader], Row]
 ) -> tuple[list[Row], list[str]]:
-    """Return the rows, and the columns that were ignored. `row_of` is also given the file's decimal marks."""
-    lines = read_text(path, MOST_BYTES).split("\n")
+    """Return the rows, and the columns that were ignored."""
+    place, lines, header = _table(path, words)
+    problems = Problems()
+    doubts: list[str] = []
+    found = list(itertools.islice(entries(lines, header, words, problems, doubts), MOST_OBSERVATIONS + 1))
+    if len(found) > MOST_OBSERVATIONS:
+        problems.add(f"line {found[-1].line}: there are more observations than the limit of {MOST_OBSERVATIONS}")
+    if not found and not problems.found:
+        problems.found += ["there are no observations below the header", *doubts]
+    cells = (cell for entry in found for cell in (*entry.conditions.values(), entry.value, entry.uncertainty))
+    reader = CellReader(spreadsheet.decimal_marks((cell.text for cell in cells), header.delimiter), problems)
+    any_uncertainty = any(entry.uncertainty.text for entry in found)
+    rows = []
+    for entry in found:
+        with problems.noting():
+            rows.append(row_of(entry, reader))
+        if any_uncertainty and not entry.uncertainty.text:
+            reader.refuse(entry.line, "the uncertainty is missing; give one for every value, or for none")
+    if problems.found:
+        raise Refusals(by_line(place, problems.found))
+    for doubt in by_line(place, [*doubts, *reader.doubts(words)]):
+        warnings.warn(doubt, ConventionWarning, stacklevel=3)
+    return rows, [column.name for column in ignored_columns(header.columns, words)]
+
+
+def _table(path: PathLike, words: Vocabulary) -> _Table:
+    file, chosen = workbook.file_and_sheet(path)
+    data = read_bytes(file, workbook.MOST_BYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{file} is a workbook in the old format, or has a password; save it as CSV or as .xlsx")
+    if not data.startswith(ZIP):
+        lines = decoded(file, within_limit(file, data, MOST_BYTES)).split("\n")
+        return _with_header(str(file), lines, words, spreadsheet.DELIMITERS)
+    sheets = workbook.sheets(file, data)
+    if chosen is not None and chosen not in sheets:
+        raise InputError(f"{file} has no sheet '{chosen}'; {suggestion(chosen, sheets)}")
+    tables = {}
+    problems = Problems()
+    for name in [chosen] if chosen else [name for name, lines in sheets.items() if any(lines)]:
+        with problems.noting():
+            place = f"{file}:{name}" if len(sheets) > 1 else str(file)
+            tables[name] = _with_header(place, sheets[name], words, [workbook.DELIMITER])
+    if len(tables) > 1:
+        raise InputError(
+            f"{file} has observations on the sheets {', '.join(tables)}; name one, as in '{file}:{next(iter(tables))}'"
+        )
+    if not tables:
+        raise Refusals(problems.found or [f"{file} is empty"])
+    return tables.popitem()[1]
+
+
+def _with_header(place: str, lines: list[str], words: Vocabulary, delimiters: Sequence[str]) -> _Table:
     try:
-        index, delimiter, columns = find_header(lines, words)
-        found = list(itertools.islice(entries(lines, index, delimiter, columns, words), MOST_OBSERVATIONS + 1))
-        if not found:
-            raise InputError("there are no observations below the header")
-        if len(found) > MOST_OBSERVATIONS:
-            raise InputError(
-                f"line {found[-1].line}: there are more observations than the limit of {MOST_OBSERVATIONS}"
-            )
-        cells = (cell for entry in found for cell in (*entry.conditions.values(), entry.value, entry.uncertainty))
-        marks = spreadsheet.decimal_marks((cell.text for cell in cells if not cell.text[:1].isalpha()), delimiter)
-        rows = [row_of(entry, marks) for entry in found]
-        unsure = [entry.line for entry in found if not entry.uncertainty.text]
-        if 0 < len(unsure) < len(rows):
-            raise InputError(f"line {unsure[0]}: the uncertainty is missing; give one for every value, or for none")
+        return _Table(place, lines, find_header(lines, words, delimiters))
     except InputError as error:
-        raise InputError(f"{path}, {error}" if str(error).startswith("line") else f"{path}: {error}") from None
-    names = [column.name for column in columns if column.name]
-    used = words.knows if words.is_wide(names) else (*COLUMNS, *words.conditions).__contains__
-    return rows, [name for name in names if not used(name)]
-
-
-def says_si(line: int, what: str, cell: Cell, ours: str) -> bool:
-    """Refuse any unit but ours, and tell whether the file names it."""
-    unit = re.sub(r"[\s()\[\]^*·.]", "", unicodedata.normalize("NFKC", cell.unit).replace("−", "-").lower())
-    if unit not in (*_NO_UNIT, *_SPELLINGS[ours]):
-        wanted = "a pure number" if ours == "1" else f"in {ours}, or without units for Maxwell molecules"
-        raise InputError(f"line {line}: {what} is in '{cell.unit[:40]}', but must be {wanted}; convert it")
-    return unit in _SPELLINGS[ours]
-
-
-def observable_of(entry: Entry, words: Vocabulary) -> str:
-    if not (given := entry.observable[:40]):
-        raise InputError(f"line {entry.line}: the observable is missing")
-    if (name := words.observable(entry.observable)) is None:
-        raise InputError(f"line {entry.line}: there is no observable '{given}'; {suggestion(given, words.observables)}")
-    return name
-
-
-def uncertainty_of(entry: Entry, marks: set[str]) -> float | None:
-    if not entry.uncertainty.text:
-        return None
-    if (uncertainty := spreadsheet.number(entry.line, "uncertainty", entry.uncertainty.text, marks)) <= 0:
-        raise InputError(f"line {entry.line}: the uncertainty must be positive, but is {uncertainty:g}")
-    return uncertainty
+        raise Refusals(by_line(place, [str(error)])) from None

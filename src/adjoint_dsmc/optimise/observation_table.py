@@ -1,20 +1,31 @@
 """The two layouts of an observation file: a row for each observation, or a column for each observable."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..support import spreadsheet
+from ..support import spreadsheet, units
 from ..support.checks import InputError
+from ..support.problems import Problems
 from ..support.spreadsheet import Heading
 
 COLUMNS = ("observable", "value", "uncertainty", "unit")
-_ABOUT_ERRORS = r"unc|err|sigma|std|sd$|standard|σ|±"
+_ABOUT_ERRORS = r"(?:(?:rel|abs)[a-z]*[\W_]*)?(?:unc|err|sigma|std|sd$|standard|σ|±)"
 
 
 class Cell(NamedTuple):
     text: str = ""
     unit: str = ""
+    """That of its column."""
+    column: int = 0
+    heading: str = ""
+    """The column's name, as it was written."""
+
+
+class Header(NamedTuple):
+    line: int
+    delimiter: str
+    columns: list[Heading]
 
 
 class Entry(NamedTuple):
@@ -40,7 +51,11 @@ class Vocabulary(NamedTuple):
     required: Sequence[str]
     lookalike: str
     """A pattern for the names of columns that are probably meant to be observables."""
+    units_of: Callable[[str], str]
+    """The SI units of an observable or a condition."""
     aliases: Mapping[str, str] = {}
+    objection: Callable[[Heading], str] = lambda _: ""
+    """Says why a column of another name must not be ignored, if it must not."""
 
     def observable(self, text: str) -> str | None:
         return {squeezed(name): name for name in self.observables}.get(squeezed(text))
@@ -53,6 +68,22 @@ class Vocabulary(NamedTuple):
         spellings = {squeezed(own): own for own in (*self.observables, *self.conditions)}
         return {**spellings, **self.aliases, "units": "unit"}.get(squeezed(name), name)
 
+    def column(self, heading: Heading) -> Heading:
+        """Return a heading with our name. Its unit may follow without brackets, as in `width_mm` or `p, mbar`."""
+        if not self.knows(name := self.standard(heading.name)):
+            for joint in re.finditer(r"[\s_,-]+|(?=[%°])", heading.text[:80]):
+                before = self.standard(heading.text[: joint.start()].lower())
+                unit = heading.text[joint.end() :]
+                if self.knows(before) and self._suits(before, unit):
+                    return Heading(before, unit, heading.text)
+        return heading._replace(name=name)
+
+    def _suits(self, name: str, unit: str) -> bool:
+        if name in ("observable", "unit") or (name.endswith("uncertainty") and units.share(unit)):
+            return name.endswith("uncertainty")
+        meant = self.observables if name in COLUMNS else [name.removesuffix(" uncertainty")]
+        return any(units.measures(unit, self.units_of(own)) for own in meant)
+
     def knows(self, name: str) -> bool:
         return name in (*COLUMNS, *self.conditions) or name.removesuffix(" uncertainty") in self.observables
 
@@ -64,16 +95,18 @@ class Vocabulary(NamedTuple):
         return "observable", *self.required, "value"
 
 
-def find_header(lines: list[str], words: Vocabulary) -> tuple[int, str, list[Heading]]:
-    """Return the index, delimiter and columns of the first line that names the columns of either layout."""
-    nearest, hints = None, "|".join(map(squeezed, (*words.long_header, *words.observables)))
+def find_header(lines: list[str], words: Vocabulary, delimiters: Sequence[str]) -> Header:
+    """Return the line that names the columns of either layout. Of several above the numbers, it names the most."""
+    headers: list[Header] = []
+    nearest = None
+    hints = "|".join(map(squeezed, (*words.long_header, *words.observables)))
     for index, line in enumerate(lines):
+        if headers and _holds_numbers(line, headers[0].delimiter):
+            break
         if not re.search(hints, squeezed(line)):
             continue
-        for delimiter in spreadsheet.DELIMITERS:
-            columns = [
-                Heading(words.standard(name), unit) for name, unit in spreadsheet.read_as_header(line, delimiter)
-            ]
+        for delimiter in delimiters:
+            columns = list(map(words.column, spreadsheet.read_as_header(line, delimiter)))
             names = [column.name for column in columns]
             # A title or a comment may well hold these words too.
             if (delimiter == " " or line.lstrip().startswith("#")) and not all(map(words.knows, filter(None, names))):
@@ -82,16 +115,26 @@ def find_header(lines: list[str], words: Vocabulary) -> tuple[int, str, list[Hea
                 name for name in (words.required if words.is_wide(names) else words.long_header) if name not in names
             ]
             if not missing and not (words.is_wide(names) and _has_long_header(lines[index + 1 :], words)):
-                return index, delimiter, columns
+                if not (headers and line.lstrip().startswith("#")):
+                    headers.append(Header(index + 1, delimiter, columns))
+                break
             is_row = any(re.match(r"[+-]?[.,]?\d", name) for name in names)
             if len(missing) == 1 and nearest is None and not is_row:
                 nearest = f"line {index + 1}: the header has no column '{missing[0]}', only {[n for n in names if n]}"
+    if headers:
+        return max(headers, key=lambda header: sum(words.knows(column.name) for column in header.columns))
     if nearest:
         raise InputError(nearest)
     texts = enumerate(map(spreadsheet.clean, lines), 1)
     first = next((f"; line {line} has {text[:80]!r}" for line, text in texts if text and text[0] != "#"), "")
     wide = " and ".join([*words.required, f"observables such as {words.observables[0]}"])
     raise InputError(f"there is no header with the columns {', '.join(words.long_header)}, or with {wide}{first}")
+
+
+def _holds_numbers(line: str, delimiter: str) -> bool:
+    """Tell a row of data from a note such as `Gap; 2 mm`."""
+    numbers = [bool(units.split(cell)) for cell in map(spreadsheet.clean, line.split(delimiter)) if cell]
+    return any(numbers[:1]) or sum(numbers) > 1
 
 
 def _has_long_header(lines: list[str], words: Vocabulary) -> bool:
@@ -104,64 +147,97 @@ def _has_long_header(lines: list[str], words: Vocabulary) -> bool:
     )
 
 
-def _check_names(line: int, names: list[str], words: Vocabulary) -> None:
-    """Refuse a column whose numbers would be lost, though they are probably meant for the fit."""
+def ignored_columns(columns: list[Heading], words: Vocabulary) -> list[Heading]:
+    is_wide = words.is_wide([column.name for column in columns])
+    used = words.knows if is_wide else (*COLUMNS, *words.conditions).__contains__
+    return [column for column in columns if column.name and not used(column.name)]
+
+
+def _objections(columns: list[Heading], words: Vocabulary) -> Iterator[str]:
+    """Name each column whose numbers would be lost, though they are probably meant for the fit."""
+    names = [column.name for column in columns]
     wide = words.is_wide(names)
+    ignored = ignored_columns(columns, words)
     rename = f"such as '{words.observables[0]} uncertainty'" if wide else "'uncertainty'"
-    for name in names:
-        if (name in (*COLUMNS, *words.conditions) or (wide and words.knows(name))) and names.count(name) > 1:
+    for column in columns:
+        name = column.name
+        if name and column not in ignored and names.count(name) > 1:
             advice = f"; name each for its observable, {rename}" if wide and name == "uncertainty" else ""
-            raise InputError(f"line {line}: there are two columns named '{name}'{advice}")
-        if words.knows(name):
-            if wide and name.endswith(" uncertainty") and name.split()[0] not in names:
-                raise InputError(f"line {line}: there is a column '{name}', but none named '{name.split()[0]}'")
-        elif re.match(_ABOUT_ERRORS, name) and not any(other.endswith("uncertainty") for other in names):
-            raise InputError(f"line {line}: '{name}' would be ignored; rename it {rename}, or remove it")
+            texts = dict.fromkeys(f"'{other.text}'" for other in columns if other.name == name)
+            written = f" ({' and '.join(texts)})" if len(texts) > 1 else ""
+            yield f"there are two columns named '{name}'{written}{advice}"
+        elif wide and name.endswith(" uncertainty") and words.knows(name) and name.split()[0] not in names:
+            yield f"there is a column '{name}', but none named '{name.split()[0]}'"
+        elif column not in ignored:
+            continue
+        elif re.match(_ABOUT_ERRORS, name) and not any(
+            own.endswith("uncertainty") for own in filter(words.knows, names)
+        ):
+            yield f"'{name}' would be ignored; rename it {rename}, or remove it"
         elif wide and re.search(words.lookalike, name):
-            raise InputError(
-                f"line {line}: '{name}' would be ignored; name it for one of {', '.join(words.observables)}, "
+            yield (
+                f"'{name}' would be ignored; name it for one of {', '.join(words.observables)}, "
                 f"or for its uncertainty, {rename}; or remove it"
             )
+        elif objection := words.objection(column):
+            yield objection
 
 
 def _is_row_of_units(row: dict[str, str], words: Vocabulary) -> bool:
-    """A unit does not begin with a digit, unless it is 1."""
+    """A unit does not begin with a digit, unless it is 1, a reciprocal or has a power of ten."""
     cells = [text for name, text in row.items() if words.knows(name) and name != "observable"]
-    numbers = [text for text in cells if re.match(r"[+-]?[.,]?\d", text)]
-    if words.observable(row.get("observable", "")) or set(numbers) - {"1"}:
+    numbers = [text for text in cells if re.match(r"(?!1/|10[\^⁻¹²³⁴-⁹])[+-]?[.,]?\d", text)]
+    if words.observable(row.get("observable", "")) or set(numbers) - {"1"} or any(map(spreadsheet.is_error, cells)):
         return False
     has_unit = any(row.get(name, "") not in ("", "1") for name in words.required)
     return row.get("observable") in ("", "-") or has_unit or (any(cells) and not numbers)
 
 
-def entries(lines: list[str], index: int, delimiter: str, columns: list[Heading], words: Vocabulary) -> Iterator[Entry]:
-    """Yield the observations below a header."""
-    names, below_header = [column.name for column in columns], True
-    _check_names(index + 1, names, words)
-    units = dict(columns)
+def entries(
+    lines: list[str], header: Header, words: Vocabulary, problems: Problems, doubts: list[str]
+) -> Iterator[Entry]:
+    """Yield the observations below a header. What is wrong with the table's shape joins the problems or doubts."""
+    problems.found += [f"line {header.line}: {objection}" for objection in _objections(header.columns, words)]
+    with problems.noting():
+        for line, row in _rows(lines, header, words, problems):
+            yield from _entries_of(line, row, words, doubts)
+
+
+def _rows(lines: list[str], header: Header, words: Vocabulary, problems: Problems) -> Iterator[tuple[int, dict]]:
+    """Yield each row's line, and its cells by the names of their columns."""
+    delimiter = header.delimiter
+    names = [column.name for column in header.columns]
+    in_header = {column.name: column.unit for column in header.columns if column.name}
+    in_force = dict(in_header)
+    below_header = True
     # Between commas, a cell beyond the last named column may be half of a number.
     width = max(k for k, name in enumerate(names) if name or delimiter != ",") + 1
-    for line, cells in spreadsheet.records(lines, index + 1, delimiter):
-        again = {words.standard(name): unit for name, unit in spreadsheet.headings(cells, delimiter) if name}
-        if list(again) == list(dict.fromkeys(filter(None, names))):  # the header again, where files were joined
-            units, below_header = units | {name: unit for name, unit in again.items() if unit}, True
+    for line, cells in spreadsheet.records(lines, header.line, delimiter):
+        again = {own.name: own.unit for own in map(words.column, spreadsheet.headings(cells, delimiter)) if own.name}
+        if list(again) == list(in_header):  # the header again: on a new page, or where files were joined
+            if again != in_header:
+                in_header = again
+                in_force = dict(again)
+            below_header = True
             continue
-        if any(cells[width:]):
-            hint = ". With decimal commas, separate the columns by semicolons" if delimiter == "," else ""
-            raise InputError(f"line {line}: there are more cells than the header has columns{hint}")
-        if delimiter == " " and words.is_wide(names) and len(cells) < len(list(filter(None, names))):
-            raise InputError(f"line {line}: between spaces, it is unclear which cell is empty; write - in it")
         row = dict(zip(names, cells, strict=False))
-        if below_header and _is_row_of_units(row, words):
-            units |= {name: text for name, text in row.items() if text}
+        if any(cells[width:]):
+            hints = {",": ". With decimal commas, separate the columns by semicolons", " ": ". Write 10 mm as 10mm"}
+            problems.add(f"line {line}: there are more cells than the header has columns{hints.get(delimiter, '')}")
+        elif delimiter == " " and words.is_wide(names) and len(cells) < len(list(filter(None, names))):
+            problems.add(f"line {line}: between spaces, it is unclear which cell is empty; write - in it")
+        elif below_header and _is_row_of_units(row, words):
+            in_force |= {name: text for name, text in row.items() if not is_empty(Cell(text))}
         else:
-            yield from _entries_of(line, {name: Cell(row.get(name, ""), units[name]) for name in names}, words)
+            named = [(index, column) for index, column in enumerate(header.columns) if column.name]
+            yield line, {own.name: Cell(row.get(own.name, ""), in_force[own.name], k, own.text) for k, own in named}
         below_header = False
 
 
-def _entries_of(line: int, row: dict[str, Cell], words: Vocabulary) -> Iterator[Entry]:
+def _entries_of(line: int, row: dict[str, Cell], words: Vocabulary, doubts: list[str]) -> Iterator[Entry]:
     conditions = {name: cell for name, cell in row.items() if name in words.conditions}
-    shared, own_unit = row.get("uncertainty", Cell()), row.get("unit", Cell()).text
+    shared = row.get("uncertainty", Cell())
+    own_unit = row["unit"].text if "unit" in row and not is_empty(row["unit"]) else ""
     if not words.is_wide(list(row)):
         value = row["value"]._replace(unit=own_unit or row["value"].unit)
         yield Entry(line, row["observable"].text, conditions, value, shared)
@@ -171,6 +247,10 @@ def _entries_of(line: int, row: dict[str, Cell], words: Vocabulary) -> Iterator[
             own = row.get(f"{name} uncertainty", Cell())
             value = cell._replace(unit=cell.unit or own_unit)
             yield Entry(line, name, conditions, value, shared if is_empty(own) else own)
+        elif name in words.observables and spreadsheet.is_error(cell.text):
+            doubts.append(
+                f"line {line}: {name} is left out, as {spreadsheet.about_error(cell.text, cell.column, line)}"
+            )
 
 
 def is_empty(cell: Cell) -> bool:

@@ -10,6 +10,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from ..support.checks import InputError, real
 
+BOLTZMANN = 1.380649e-23
+
 
 class ConventionWarning(UserWarning):
     """A number is probably meant in another convention than ours."""
@@ -78,6 +80,14 @@ class Gas(ABC):
     def units(self) -> tuple[str, str]:
         """Return the units of velocity and of time."""
         return "1", "1"
+
+    @property
+    def in_si(self) -> bool:
+        return self.units[1] == "s"
+
+    @property
+    def molecular_mass(self) -> float:
+        return BOLTZMANN / self.variance_per_temperature if self.in_si else 1.0
 
     @property
     def parameters(self) -> dict[str, float]:

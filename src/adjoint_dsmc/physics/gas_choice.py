@@ -6,15 +6,17 @@ from typing import Any
 from ..support.checks import InputError
 from ..support.sparta_names import sparta_files
 from .gas import Gas, MaxwellGas
-from .vss import VSSGas
+from .sparta import read_sparta
+from .vss import VSSGas, named_numbers
 
-VSS_OPTIONS = ("number_density", "mass", "diameter", "omega", "alpha", "reference_temperature")
+MOLECULE_OPTIONS = ("mass", "diameter", "omega", "alpha", "reference_temperature")
+VSS_OPTIONS = ("number_density", *MOLECULE_OPTIONS)
 GAS_OPTIONS = ("gas", "collision_rate", *VSS_OPTIONS)
 
 
 def gas_from(options: Mapping[str, Any]) -> Gas:
     """`gas` is "maxwell" (the default) or "vss"; or a name or SPARTA's files, which the other options may change."""
-    text = str(options.get("gas") or "maxwell").strip()
+    text = gas_name(options)
     name, given = text.lower(), {key: options[key] for key in VSS_OPTIONS if options.get(key) is not None}
     if name == "maxwell":
         if given:
@@ -25,12 +27,17 @@ def gas_from(options: Mapping[str, Any]) -> Gas:
     for key in VSS_OPTIONS[:4] if name == "vss" else VSS_OPTIONS[:1]:
         if key not in given:
             raise InputError(f"the gas {text} needs a {key}")
-    if name == "vss":
-        return VSSGas(**given)
-    if files := sparta_files(text):
-        gas = VSSGas.from_sparta(
-            files.species_file, files.vss_file, files.species, number_density=given["number_density"]
-        )
-    else:
-        gas = VSSGas.named(name, number_density=given["number_density"])
-    return gas.with_parameters(**given)
+    return VSSGas(**numbers_of(text) | given)
+
+
+def gas_name(options: Mapping[str, Any]) -> str:
+    return str(options.get("gas") or "maxwell").strip()
+
+
+def numbers_of(gas: str) -> dict[str, float]:
+    """Return the numbers that the name of a gas stands for. "maxwell" and "vss" stand for none."""
+    if gas.strip().lower() in ("maxwell", "vss"):
+        return {}
+    if files := sparta_files(gas):
+        return read_sparta(files.species_file, files.vss_file, files.species)
+    return named_numbers(gas)

@@ -30,6 +30,8 @@ def plain_array(name: str, value: Any) -> Array:
     """Return a NumPy array. Every array that a user gives comes in through here, so that no hidden value is used."""
     if _is_masked(value):
         raise InputError(f"{name} has masked entries, whose hidden values mean nothing; leave them out or fill them in")
+    if hasattr(value, "m_as"):
+        raise InputError(f"{name} is a pint quantity, whose unit would be lost; give its magnitude in SI units")
     try:
         return np.asarray(value)
     except ValueError as error:
@@ -100,5 +102,5 @@ def velocity_array(name: str, value: ArrayLike) -> Array:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Finish an error message about an unknown name."""
     names = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word.lower(), names, n=1)
+    close = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.75)  # lower, and a gap becomes a gas
     return f"did you mean '{names[close[0]]}'?" if close else f"choose from {', '.join(names.values())}"

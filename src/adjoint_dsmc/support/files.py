@@ -2,8 +2,11 @@
 
 import codecs
 import contextlib
+import contextvars
+import errno
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,24 +14,56 @@ from pathlib import Path
 from .checks import InputError
 
 PathLike = str | os.PathLike[str]
+ZIP = b"PK\x03\x04"
+NO_ROOM = {errno.ENOSPC: "the disk is full", errno.EDQUOT: "the disk quota is used up"}
+_REMEMBERED: contextvars.ContextVar[dict[Path, bytes]] = contextvars.ContextVar("files that were read")
 
 
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a name beside `path` to write to, and rename it once the block succeeds."""
+    """Yield a name beside `path` to write to, and rename it once the block succeeds. A pipe is written into instead."""
     target = Path(path)
-    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:12]}.partial")
+    into_stream = is_stream(target)
+    partial = partial_name(Path(tempfile.gettempdir(), target.name) if into_stream else target)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        partial.parent.mkdir(parents=True, exist_ok=True)
         yield partial
-        partial.replace(target)
-    except (OSError, RuntimeError) as error:  # netCDF reports a full disk as a RuntimeError, or as "permission denied"
-        full = target.parent.is_dir() and shutil.disk_usage(target.parent).free < 2**20
-        cause = "the disk is full" if full else getattr(error, "strerror", None) or error
-        raise OSError(f"cannot write {target}: {cause}") from error
+        if into_stream:
+            with partial.open("rb") as source, target.open("ab") as stream:
+                shutil.copyfileobj(source, stream)
+        else:
+            partial.replace(target)
+    except (OSError, RuntimeError) as error:
+        raise OSError(f"cannot write {target}: {_cause(error, partial)}") from error
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def partial_name(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{uuid.uuid4().hex[:12]}.partial")
+
+
+def is_stream(path: Path) -> bool:
+    """Tell a pipe or a device, which a new file must not replace."""
+    with contextlib.suppress(OSError):
+        return path.is_fifo() or path.is_char_device()
+    return False
+
+
+def _cause(error: Exception, partial: Path) -> str:
+    """netCDF calls any failure an "HDF error" or "permission denied". A plain write shows what the system says."""
+    if isinstance(error, OSError) and error.errno in NO_ROOM:
+        return NO_ROOM[error.errno]
+    try:
+        with partial.open("ab") as file:
+            file.write(bytes(2**22))
+    except OSError as plain:
+        if plain.errno in (*NO_ROOM, errno.EFBIG):
+            return NO_ROOM.get(plain.errno, "the file is larger than the system allows")
+    if os.path.isdir(partial.parent) and shutil.disk_usage(partial.parent).free < 2**20:  # noqa: PTH112
+        return NO_ROOM[errno.ENOSPC]
+    return getattr(error, "strerror", None) or str(error)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -36,20 +71,44 @@ def write_text(path: PathLike, text: str) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
-def read_text(path: PathLike, most_bytes: int) -> str:
-    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252.
-
-    Everything that is parsed is ASCII, so a wrong guess among 8-bit code pages can only garble titles and comments.
-    """
+@contextlib.contextmanager
+def reading_once() -> Iterator[None]:
+    """Within this block a file keeps its first content, even if it is a pipe or is edited meanwhile."""
+    token = _REMEMBERED.set({})
     try:
-        with Path(path).open("rb") as file:
-            data = file.read(most_bytes + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        yield
+    finally:
+        _REMEMBERED.reset(token)
+
+
+def read_bytes(path: PathLike, most_bytes: int) -> bytes:
+    remembered = _REMEMBERED.get({})
+    if Path(path) not in remembered:
+        try:
+            with Path(path).open("rb") as file:
+                remembered[Path(path)] = file.read(most_bytes + 1)
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return within_limit(path, remembered[Path(path)], most_bytes)
+
+
+def within_limit(path: PathLike, data: bytes, most_bytes: int) -> bytes:
     if len(data) > most_bytes:
         raise InputError(f"{path} is larger than the limit of {most_bytes} bytes")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a workbook or an archive, not text; save it as CSV")
+    return data
+
+
+def read_text(path: PathLike, most_bytes: int) -> str:
+    return decoded(path, read_bytes(path, most_bytes))
+
+
+def decoded(path: PathLike, data: bytes) -> str:
+    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252.
+
+    A wrong guess among 8-bit code pages garbles titles and comments, and makes a unit such as °C an unknown one.
+    """
+    if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a workbook or an archive, not text")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

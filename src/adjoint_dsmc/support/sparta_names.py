@@ -6,6 +6,9 @@ from typing import NamedTuple, Self
 
 from .checks import InputError
 
+_ENDING = r"\.(?:species|vss|vhs|hs)"
+"""After a comma, the file of collisions may have any name."""
+
 
 class SpartaFiles(NamedTuple):
     species_file: Path
@@ -23,12 +26,14 @@ class SpartaFiles(NamedTuple):
 
 def sparta_files(text: str) -> SpartaFiles | None:
     """Return None if the text names no such file."""
-    found = re.fullmatch(r"(?:(.+\.(?:species|vss))\s*,\s*)?(.+\.(?:species|vss))(?:\s*:\s*(\S+))?", text.strip())
+    found = re.fullmatch(rf"(.+?{_ENDING})(?:\s*,\s*(.+?))?(?:\s*:\s*([^\s/]+))?", text.strip())
     if not found:
         return None
     given = [Path(name).expanduser() for name in found.groups()[:2] if name]
-    by_ending = {path.suffix: path for path in given}
-    if len(by_ending) < len(given):
-        raise InputError(f"the gas {text} must name one .species file and one .vss file")
-    species_file, vss_file = (by_ending.get(ending, given[0].with_suffix(ending)) for ending in (".species", ".vss"))
+    of_species = [path for path in given if path.suffix == ".species"]
+    of_collisions = [path for path in given if path.suffix != ".species"]
+    if len(of_species) > 1 or len(of_collisions) > 1:
+        raise InputError(f"the gas {text} must name one .species file and one file of collisions, such as a .vss file")
+    species_file = of_species[0] if of_species else of_collisions[0].with_suffix(".species")
+    vss_file = of_collisions[0] if of_collisions else species_file.with_suffix(".vss")
     return SpartaFiles(species_file, vss_file, found[3])

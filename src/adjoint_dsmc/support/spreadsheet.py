@@ -7,12 +7,15 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from . import units, workbook
 from .checks import InputError
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_UNIT = re.compile(r"(.*?) ?([(\[].*[)\]]|/.*| in .*)")
+_ERROR = re.compile(r"#(N/?[ABDV]|Н/Д|[¡¿]?(?:[^\W\da-z]|[/0.])+[!?]|GETTING_DATA)|#{3,}|Err:\d+")
+"""What spreadsheets show in place of a value, in their various languages."""
 
 
 class Heading(NamedTuple):
@@ -21,6 +24,8 @@ class Heading(NamedTuple):
     name: str
     """In lower case."""
     unit: str
+    text: str
+    """As it was written."""
 
 
 def clean(cell: str) -> str:
@@ -35,7 +40,7 @@ def headings(cells: Iterable[str], delimiter: str) -> list[Heading]:
         if delimiter == " " and found and unit and not name:  # the space before a unit has split its cell
             found[-1] = found[-1]._replace(unit=unit)
         else:
-            found.append(Heading(name.lower(), unit.removeprefix("/").removeprefix(" in ").strip()))
+            found.append(Heading(name.lower(), unit.removeprefix("/").removeprefix(" in ").strip(), cell))
     return found
 
 
@@ -45,7 +50,9 @@ def read_as_header(line: str, delimiter: str) -> list[Heading]:
 
 def records(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Yield the line number and cells of each row that is neither blank nor a comment."""
-    text = ("" if clean(line).startswith("#") else line.strip() if delimiter == " " else line for line in lines[first:])
+    text = (
+        "" if _is_comment(line, delimiter) else line.strip() if delimiter == " " else line for line in lines[first:]
+    )
     reader = csv.reader((f"{line}\n" for line in text), delimiter=delimiter, skipinitialspace=True, strict=False)
     begins = first + 1
     try:
@@ -59,8 +66,30 @@ def records(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int,
         raise InputError(f"line {begins}: {error}") from None
 
 
-def decimal_marks(numbers: Iterable[str], delimiter: str) -> set[str]:
+def _is_comment(line: str, delimiter: str) -> bool:
+    """A spreadsheet's errors begin with # too, and so does a rule of nothing else."""
+    first, *others = map(clean, (line.strip() if delimiter == " " else line).split(delimiter))
+    is_rule = set(first) == {"#"} and not any(map(units.split, others))
+    return clean(line).startswith("#") and (is_rule or not is_error(first))
+
+
+def is_error(cell: str) -> bool:
+    return bool(_ERROR.fullmatch(cell))
+
+
+def about_error(cell: str, column: int, line: int) -> str:
+    """Name the cell as a spreadsheet does. Columns count from 0."""
+    from openpyxl.utils import get_column_letter
+
+    name = f"{get_column_letter(column + 1)}{line}"
+    if cell == workbook.UNCOMPUTED:
+        return f"cell {name} has a formula that was never computed; open the file in a spreadsheet and save it"
+    return f"cell {name} holds the spreadsheet's error {cell}"
+
+
+def decimal_marks(cells: Iterable[str], delimiter: str) -> set[str]:
     """Return the marks that are decimal in a file. Where no number shows it, semicolons imply a comma."""
+    numbers = [parts[0] for cell in cells if (parts := units.split(cell))]
     marks = {
         mark
         for cell in numbers
@@ -70,17 +99,15 @@ def decimal_marks(numbers: Iterable[str], delimiter: str) -> set[str]:
     return marks or {"," if delimiter == ";" else "."}
 
 
-def number(line: int, column: str, cell: str, marks: set[str]) -> float:
-    if not cell:
-        raise InputError(f"line {line}: the {column} is missing")
-    if _GROUPED.fullmatch(cell) and marks != {cell[-4]}:
+def number(what: str, cell: str, marks: set[str]) -> float:
+    """Return the number in a cell, without regard to any unit after it."""
+    digits = (units.split(cell) or ("", ""))[0]
+    if _GROUPED.fullmatch(digits) and marks != {digits[-4]}:
         raise InputError(
-            f"line {line}: the {column} {cell} is ambiguous, as '{cell[-4]}' may mark decimals or thousands; "
-            f"write {cell}0 or {cell.replace(cell[-4], '')}"
+            f"{what} {digits} is ambiguous, as '{digits[-4]}' may mark decimals or thousands; "
+            f"write {digits}0 or {digits.replace(digits[-4], '')}"
         )
-    text = cell.lower().replace(",", ".").replace("d", "e")
+    text = digits.lower().replace(",", ".").replace("d", "e")
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
-        raise InputError(
-            f"line {line}: the {column} must be a finite number without units or grouped digits, not '{cell[:40]}'"
-        )
+        raise InputError(f"{what} must be a finite number without grouped digits, not '{cell[:40]}'")
     return float(text)
