@@ -25,7 +25,7 @@ PLACES = ("place", "x")
 _MEANT_AS_A_SETTING = (
     r"lower|upper|^temp|^t$|^t_|^t\W?(hot|cold|[hc\d]$)|velocity|speed|dens|pres+ure|^gap|^width|^kn|accom"
 )
-_ABOUT_THE_ROOM = r"room|ambient|\blab|atmos|baro"
+_WITH_UNITS_A_SETTING = r"hot|cold|warm|wall|dist|height|gauge|vacuum|^[dhlnptuv]\w?(?:$|[\W_])"
 _SETTINGS_BY_UNITS = {
     "K": "lower.temperature or upper.temperature",
     "m": "width",
@@ -62,11 +62,11 @@ def column_units(name: str) -> str:
 
 
 def _objection(column: Heading) -> str:
-    """A column is probably meant as a setting if its name looks like one, or if it has the units of one."""
+    """A column is probably meant as a setting if its name looks like one, or hints at one and has its units."""
     suffix = re.search(r"[\s_,](K|[^\s_,]{2,})$", column.text)
     unit = column.unit or (suffix[1] if suffix else "")
     meant = difflib.get_close_matches(column.name, WORDS.conditions, n=1, cutoff=0.8)
-    if not re.search(_ABOUT_THE_ROOM, column.name):
+    if re.search(_WITH_UNITS_A_SETTING, column.name):
         meant += [setting for si, setting in _SETTINGS_BY_UNITS.items() if unit and units.measures(unit, si)]
     if not (meant or re.search(_MEANT_AS_A_SETTING, column.name)):
         return ""
