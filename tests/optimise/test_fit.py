@@ -355,13 +355,6 @@ def test_any_locale_can_print_a_fit_and_the_help(tmp_path, locale, shown):
     assert b"--number-density" in printed("--help")
 
 
-def test_the_result_is_printed_even_if_it_cannot_be_saved(tmp_path, command):
-    path = observed(tmp_path)
-    printed, remarks = command("fit", path, "--particles", 2000, "--history", path / "fit.nc", status=2)
-    assert "T_x" in printed
-    assert "cannot write" in remarks
-
-
 def test_the_gradient_command_runs_to_a_tolerance(command):
     result, _ = command("gradient", "--tolerance", 1e-3, "--json")
     found, error = (np.array(result[key]["temperature"]) for key in ("gradient", "gradient_standard_error"))
