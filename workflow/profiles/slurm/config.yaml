@@ -1,4 +1,5 @@
-# Every rule asks for its own memory, time, threads and disk. Add your site's partition and account:
+# Every rule asks Slurm for its own memory, time and threads. Slurm is not asked for disk: tapes lie in the shared
+# working folder, and Snakemake keeps them under resources.tape_disk_mb. Add your site's partition and account:
 #   --default-resources slurm_partition=NAME slurm_account=NAME
 executor: slurm
 jobs: 100
