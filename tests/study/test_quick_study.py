@@ -126,7 +126,7 @@ def test_two_beams_are_recovered_from_a_single_hump(quick):
 
 def test_the_flows_have_the_published_coefficients_and_the_adjoint_the_differences_gradients(quick):
     table = pd.read_csv(quick.results / "tables" / "flow_coefficients.csv").dropna()
-    assert len(table) == 3
+    assert len(table) == 4
     assert (table.standard_error < 0.02 * table.value).all()
     assert_within_errors(table.value, table.standard_error, 16, table.published)
     found = load(quick.results / "flows.nc").isel(duration=0)
@@ -198,7 +198,7 @@ def test_the_report_is_self_contained_and_in_order(quick):
     )
     assert re.findall(r'<h2 id="(\w+)"', page) == ["verdicts", *plans(), "findings", "provenance"]
     assert page.index('id="show-error_vs_cpu"') < page.index('<h2 id="verdicts"')
-    assert page.count('<span><a href="#show-') == 22
+    assert page.count('<span><a href="#show-') == 22 + 1  # the paper's claims, and Ohwada's table
     assert set(re.findall(r'href="#([^"]*)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
     assert "Every run and every summary comes from it" in page
     assert page.count(describe_machine()) == len(plans()) + 1

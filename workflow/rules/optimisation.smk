@@ -22,11 +22,33 @@ rule optimisation:
         "../scripts/run_job.py"
 
 
+rule optimum_noise:
+    """How far one run's optimum lies from the exact one, from many small runs."""
+    input:
+        kernels=KERNELS,
+    output:
+        "<results>/runs/optimum_noise/{example}.nc",
+    log:
+        "<logs>/optimum_noise/{example}.log",
+    wildcard_constraints:
+        example="matching|inverse",
+    conda:
+        ENVIRONMENT
+    threads: threads_of(optimisation.noise)
+    resources:
+        **requests(optimisation.noise),
+    params:
+        **call("stages.optimisation.minimum:measure_noise", optimisation.noise),
+    script:
+        "../scripts/run_job.py"
+
+
 rule optimisation_summary:
     """The optima, their cost and their convergence."""
     input:
         matching=ensemble(rules.optimisation, CONFIG.optimisation, example="matching"),
         inverse=ensemble(rules.optimisation, CONFIG.optimisation, example="inverse"),
+        noise=expand(rules.optimum_noise.output, example=optimisation.EXAMPLES),
     output:
         "<results>/optimisation.nc",
         figure("optimisation", "optimisation_matching"),

@@ -13,11 +13,14 @@ from . import paper
 REPRODUCED, DIFFERS, UNRESOLVED = "reproduced", "differs", "not resolved at this sample size"
 FALSE_ALARM = 1e-3
 RESOLUTION = 0.02
+WIDEST_LIMIT = 10
+"""In standard errors. So few runs that chance allows more than this cannot confirm a claim."""
 EXACT = "the exact values"
 RULES = (
     "Numbers differ if any is farther from a reference than chance allows, at one false alarm in a thousand for each "
     "claim (Student's t, shared among the claim's numbers, with the paper's own error added). Otherwise they are "
-    "reproduced if two standard errors are below 2% of the largest number in their row, and not resolved if not.",
+    "reproduced if two standard errors are below 2% of the largest number in their row, and the runs are so many "
+    "that chance allows at most ten standard errors. If not, they are not resolved.",
     "A ratio or an exponent has a range in which the claim holds. It is reproduced if it lies inside by two standard "
     "errors, differs if it lies outside by three, and is otherwise not resolved. A miss on a grid coarser than "
     "the paper's is not resolved either, if the square of the spacing can explain it.",
@@ -59,9 +62,8 @@ def agreement(
     differs = not all(distance <= limit for distance in worst.values())
     distances = " and ".join(f"{distance:.1f} from {name}" for name, distance in worst.items())
     evidence = f"At most {distances}, in standard errors (limit {limit:.1f}); known to {100 * coarseness:.2g}%."
-    return Verdict(
-        claim, DIFFERS if differs else REPRODUCED if coarseness < RESOLUTION else UNRESOLVED, evidence, exhibit
-    )
+    resolved = coarseness < RESOLUTION and limit <= WIDEST_LIMIT
+    return Verdict(claim, DIFFERS if differs else REPRODUCED if resolved else UNRESOLVED, evidence, exhibit)
 
 
 def in_range(

@@ -28,5 +28,10 @@ def audit(summaries: Summaries) -> list[Verdict]:
     return list(_gathered("claims", summaries))
 
 
+def checks(summaries: Summaries) -> list[Verdict]:
+    """Return the verdicts on results that others have published. They are not among the paper's claims."""
+    return list(_gathered("checks", summaries))
+
+
 def findings(summaries: Summaries) -> list[Finding]:
     return [*_gathered("findings", summaries), SLIPS]

@@ -21,8 +21,8 @@ from ..loading import plans
 from ..origins import commit_or_version
 from ..summaries import load
 from ..task import Task
-from ..verdicts import DIFFERS, REPRODUCED, RULES, UNRESOLVED
-from .audit import audit, findings
+from ..verdicts import DIFFERS, REPRODUCED, RULES, UNRESOLVED, Verdict
+from .audit import audit, checks, findings
 from .provenance import by_stage
 
 CENTRAL_FIGURE = "error_vs_cpu"
@@ -53,6 +53,11 @@ def _exhibit(path: Path, caption: str) -> dict[str, Any]:
     return {"name": path.stem, "caption": caption, "blocks": blocks, "open": len(blocks[0].cells) <= OPEN_ROWS}
 
 
+def _listed(heading: str, verdicts: list[Verdict]) -> str:
+    width = max((len(verdict.outcome) for verdict in verdicts), default=0)
+    return "\n".join([heading, *(f"{verdict.outcome:<{width}}  {verdict.claim}" for verdict in verdicts), ""])
+
+
 def write(task: Task[Contents]) -> None:
     config, folder = task.settings.config, Path(task.output).parent
     summaries = {stage: load(folder / f"{stage}.nc") for stage in task.settings.captions}
@@ -61,6 +66,7 @@ def write(task: Task[Contents]) -> None:
         for stage, captions in task.settings.captions.items()
     }
     verdicts, same = audit(summaries), paper.has_its_physics(config)
+    others = checks(summaries)
     counts = Counter(verdict.outcome for verdict in verdicts)
     tally = "; ".join(
         f"{outcome}: {counts[outcome]}" for outcome in (REPRODUCED, DIFFERS, UNRESOLVED) if counts[outcome]
@@ -73,6 +79,7 @@ def write(task: Task[Contents]) -> None:
         config=config,
         same=same,
         verdicts=verdicts,
+        checks=others,
         tally=tally,
         reproduced=REPRODUCED,
         rules=RULES,
@@ -90,14 +97,15 @@ def write(task: Task[Contents]) -> None:
         version=code_version(),
         paper=PAPER,
     )
-    width = max((len(verdict.outcome) for verdict in verdicts), default=0)
-    lines = [f"{verdict.outcome:<{width}}  {verdict.claim}" for verdict in verdicts]
     heading = (
         "Verdicts on the paper's claims"
         if same
         else "This is not the paper's physics. Verdicts against the exact values"
     )
-    write_text(folder / "verdicts.txt", "\n".join([f"{heading} ({tally or 'none'})", *lines, ""]))
+    text = _listed(f"{heading} ({tally or 'none'})", verdicts)
+    if others:
+        text += "\n" + _listed("Checks against other published results", others)
+    write_text(folder / "verdicts.txt", text)
     write_text(folder / "config.yaml", settings)
     write_text(folder / "machine.txt", f"{describe_machine()}\nadjoint-dsmc {code_version()}\ncommit {commit()}\n")
     write_text(task.output, page)

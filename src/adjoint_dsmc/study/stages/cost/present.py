@@ -56,14 +56,35 @@ def table8(summary: xr.Dataset, tables: Summaries) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _time_ratio(summary: xr.Dataset, method: str, name: str) -> tuple[str, float, float]:
-    """Divide a time at a method's largest swept size by the adjoint's, which is scaled from its nearest size."""
+def _time_over_adjoints(summary: xr.Dataset, method: str, name: str) -> tuple[str, float, float]:
+    """Return a method's largest swept size, and its time there over the adjoint's, scaled from its nearest size."""
     other, own = (summary.isel(point=(summary.point_method == m).values) for m in (method, "adjoint_dsmc"))
     other = other.dropna("point", subset=["error"]).sortby("size").isel(point=-1)
     own = own.isel(point=int(np.argmin(np.abs(np.log(own["size"].values / other["size"].values)))))
     ratio = float((other[name] / other["size"]) / (own.seconds / own["size"]))
     spread = np.hypot(other[f"{name}_standard_error"] / other[name], own.seconds_standard_error / own.seconds)
-    return f"At N = {count(float(other['size']))}, the ratio of their times", ratio, ratio * float(spread)
+    return count(float(other["size"])), ratio, ratio * float(spread)
+
+
+def _claims_on_time(summary: xr.Dataset) -> Iterator[Verdict]:
+    size, ratio, error = _time_over_adjoints(summary, "adjoint_dsmc", "forward_seconds")
+    yield in_range(
+        "The adjoint costs no more than about one forward run",
+        "table8",
+        f"At N = {size}, the CPU time that the adjoint adds to a forward run, divided by that run's,",
+        1 / ratio,
+        error / ratio**2,
+        high=1.25,
+    )
+    size, ratio, error = _time_over_adjoints(summary, MESH, "seconds")
+    yield in_range(
+        "Adjoint DSMC is 1000 times as fast as the DSMC-type scheme on a mesh",
+        "table8",
+        f"At N = {size}, the CPU time that the mesh adds to a forward run, divided by what the adjoint adds,",
+        ratio,
+        error,
+        low=1000,
+    )
 
 
 def _exponent(summary: xr.Dataset, method: str) -> tuple[float, float]:
@@ -95,10 +116,7 @@ def claims(summaries: Summaries) -> Iterator[Verdict]:
         -1 / 3 + 0.08,
     )
     yield falls("That exponent holds where there is a third derivative, as for ⟨v_x⁶⟩", "sixth_moment", -1 / 3, 0.08)
-    claim = "The adjoint costs no more than about one forward run"
-    yield in_range(claim, "table8", *_time_ratio(summary, "adjoint_dsmc", "forward_seconds"), low=0.8)
-    claim = "Adjoint DSMC is 1000 times as fast as the DSMC-type scheme on a mesh"
-    yield in_range(claim, "table8", *_time_ratio(summary, MESH, "seconds"), low=1000)
+    yield from _claims_on_time(summary)
 
 
 def findings(summaries: Summaries) -> Iterator[Finding]:

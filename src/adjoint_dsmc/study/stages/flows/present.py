@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,18 +17,10 @@ from ....support.netcdf import Variable, with_error
 from ...exhibits import SummaryTask, save, summarised, tabulated
 from ...names import labels
 from ...style import BLUE, METHODS, MOMENT_ADJOINT, ORANGE, TWO_ERRORS, new_figure
-from ...summaries import Inputs, Variables
+from ...summaries import Inputs, Summaries, Variables
+from ...verdicts import DIFFERS, REPRODUCED, RESOLUTION, UNRESOLVED, Verdict, in_range
+from .published import K_PER_KNUDSEN, PUBLISHED, SLIP_FLOW
 
-K_PER_KNUDSEN = math.sqrt(math.pi) / 2
-# Sone, Takata and Ohwada (1990) and Sone (2007), as O. Rogozin transcribed them (github.com/olegrog/latex), by k; and
-# his own solution for ΔU = c, by Kn.
-PUBLISHED = {
-    ("rest", "S"): {0.1: 0.1015, 1: 0.3687, 10: 0.5289},
-    ("rest", "Q"): {0.1: 0.1623, 1: 0.4289, 10: 0.5415},
-    ("couette", "S"): {0.1: 0.0947, 1: 0.3590, 10: 0.5284},
-}
-SLIP_FLOW = {"S": (1.27004, 2.5079), "Q": (2.40286, 4.8003)}
-"""For small k, a coefficient is a·k/(1 + b·k)."""
 PROFILES = {"velocity": r"$u_y / \sqrt{kT_w/m}$", "temperature": "$T / T_w$"}
 POINTS = 25
 
@@ -118,13 +110,16 @@ def knudsen_minimum(table: pd.DataFrame) -> Figure:
     rates, slopes, reach = _own(table, "poiseuille", "G"), _own(table, "poiseuille", "slope"), np.array([-0.25, 0.25])
     for knudsen, rate, slope in zip(rates.knudsen_number, rates.value, slopes.value, strict=True):
         left.plot(knudsen * np.exp(reach), rate + slope * reach, color=ORANGE, linewidth=1)
+    ohwada = PUBLISHED["rest", "G"]
+    tabulated_at = np.divide(list(ohwada), K_PER_KNUDSEN)
+    left.plot(tabulated_at, list(ohwada.values()), color="0.6", linewidth=1, label="Ohwada, Sone and Aoki")
     _points(left, rates, marker="s", color=ORANGE, label="driven flow, with the adjoint's tangent")
     _points(left, _own(table, "rest", "G"), marker="o", color=BLUE, label="gradient of a gas at rest")
     left.set(xscale="log", xlabel="Kn", ylabel=r"flow rate, $G = \dot m\,c/(\rho F L^2)$")
     right.axhline(0, color="0.6", linewidth=0.6)
     _points(right, slopes, marker="s", color=ORANGE)
     right.set(xlabel="Kn", ylabel=r"$\partial G / \partial \ln$ Kn, by the adjoint")
-    figure.legend(loc="outside lower center", ncols=2, title=TWO_ERRORS)
+    figure.legend(loc="outside lower center", ncols=3, title=TWO_ERRORS)
     return figure
 
 
@@ -161,6 +156,25 @@ def flow_cost(summary: xr.Dataset) -> Figure:
 def flow_gradients(summary: xr.Dataset) -> pd.DataFrame:
     longest = summary.isel(duration=-1, drop=True)
     return tabulated(["parameter", "method"], value=longest.gradient, standard_error=longest.gradient_standard_error)
+
+
+def checks(summaries: Summaries) -> Iterator[Verdict]:
+    """The table has no error bars and our flows have a bias, so each point is held to the study's resolution."""
+    points = _own(flow_coefficients(summaries["flows"]), "rest", "G").dropna(subset=["published"])
+    verdicts = [
+        in_range(
+            "The Poiseuille coefficient of hard spheres is that of Ohwada, Sone and Aoki (1989)",
+            "knudsen_minimum",
+            f"At Kn = {point.knudsen_number:.3g}, the least favourable of {len(points)}, our value over theirs",
+            point.value / point.published,
+            point.standard_error / point.published,
+            low=1 - RESOLUTION,
+            high=1 + RESOLUTION,
+        )
+        for point in points.sort_values("deviation_in_percent", key=abs, ascending=False).itertuples()
+    ]
+    if verdicts:
+        yield min(verdicts, key=lambda verdict: (DIFFERS, UNRESOLVED, REPRODUCED).index(verdict.outcome))
 
 
 def present(task: SummaryTask) -> None:

@@ -5,6 +5,9 @@ from ...job import Job, Runs, seeded
 
 TITLE = "Optimisation"
 EXAMPLES = ("matching", "inverse")
+NOISE_RUNS = 200
+NOISE_PARTICLES = 10**5
+"""A few optimisations cannot tell their own error. So many runs of at most this size tell it to 5%."""
 
 
 class Optimisation(Sampled):
@@ -23,13 +26,24 @@ class Example(Runs):
     iterations: int
 
 
-def optimise(config: Config, example: str, particles: int, first: int, last: int) -> Job:
-    size, fields = config.optimisation, seeded(config, f"{example}/{particles}", particles, first, last)
+def _runs(config: Config, example: str, purpose: str, particles: int, first: int, last: int) -> Example:
+    size = config.optimisation
+    fields = seeded(config, f"{purpose}/{particles}", particles, first, last)
     if example == "inverse":
         fields |= {"temperature": size.inverse_guess, "observed": size.inverse_observed}
-    runs = Example(**fields, example=example, iterations=size.iterations)
-    solves = size.iterations * (2.5 if example == "inverse" else 1)
+    return Example(**fields, example=example, iterations=size.iterations)
+
+
+def optimise(config: Config, example: str, particles: int, first: int, last: int) -> Job:
+    runs = _runs(config, example, example, particles, first, last)
+    solves = runs.iterations * (2.5 if example == "inverse" else 1)
     return Job(runs, runs.run_bytes + runs.velocity_bytes, 2 * solves * runs.forward_seconds)
+
+
+def noise(config: Config, example: str) -> Job:
+    particles = min(config.optimisation.particles, NOISE_PARTICLES)
+    runs = _runs(config, example, f"optimum_noise/{example}", particles, 0, NOISE_RUNS - 1)
+    return Job(runs, runs.run_bytes + runs.velocity_bytes, 2 * runs.forward_seconds)
 
 
 def largest_jobs(config: Config) -> list[Job]:

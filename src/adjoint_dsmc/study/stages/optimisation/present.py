@@ -12,7 +12,7 @@ from ...exhibits import SummaryTask, save, summarised, tabulated
 from ...style import AXIS_COLOURS, GREY, RED, new_figure
 from ...summaries import Summaries
 from ...verdicts import EXACT, Finding, Reference, Verdict, agreement, in_range
-from .plan import EXAMPLES
+from .plan import EXAMPLES, NOISE_RUNS
 from .summary import summarise
 
 LOOKS = {"steepest_descent": ("steepest descent", "-"), "l_bfgs_b": ("L-BFGS-B", "--")}
@@ -22,6 +22,7 @@ def optima(summary: xr.Dataset) -> pd.DataFrame:
     columns = {"value": summary.optimum, "standard_error": summary.optimum_standard_error, "exact": summary.exact}
     if paper.has_its_examples(summary.settings):
         columns["paper"] = summary.exact.copy(data=paper.OPTIMA)
+    columns["expected_error"] = summary.optimum_deviation / np.sqrt(summary.settings["stage"]["runs"])
     table = tabulated(["example", "optimiser", "parameter"], **columns, free=summary.free)
     return table[table.free == 1].drop(columns="free")
 
@@ -66,7 +67,10 @@ def landscape(summary: xr.Dataset) -> Figure:
 
 
 def claims(summaries: Summaries) -> Iterator[Verdict]:
-    """On other problems, steepest descent may be far from done. Any optimiser is allowed a tolerance of 1e-4."""
+    """On other problems, steepest descent may be far from done. Any optimiser is allowed a tolerance of 1e-4.
+
+    The error is the one that many smaller runs predict, or the optimisations' own if that is larger.
+    """
     summary = summaries["optimisation"]
     stage, same = summary.settings["stage"], paper.has_its_examples(summary.settings)
     for k, claim in enumerate(
@@ -74,19 +78,19 @@ def claims(summaries: Summaries) -> Iterator[Verdict]:
     ):
         own = summary.isel(example=k).sel(optimiser="steepest_descent" if same else "l_bfgs_b")
         free = own.free.values == 1
-        error = own.optimum_standard_error.values[free]
-        one_run = error * np.sqrt(stage["runs"] * stage["particles"] / paper.OPTIMISATION_PARTICLES)
+        deviation = own.optimum_deviation.values[free]
+        error = np.maximum(deviation / np.sqrt(stage["runs"]), own.optimum_standard_error.values[free])
+        one_run = deviation * np.sqrt(stage["particles"] / paper.OPTIMISATION_PARTICLES)
         references = [Reference(EXACT, own.exact[free], 1e-4 * float(own.exact.max()))]
         if same:
             references.append(Reference("the paper's single run", paper.OPTIMA[k, free], np.hypot(one_run, 5e-5)))
-        yield agreement(claim, "optima", own.optimum[free], error, stage["runs"], references)
+        yield agreement(claim, "optima", own.optimum[free], error, NOISE_RUNS, references)
     if same:
-        excess = float(summary.exact_value.sel(example="matching") - summary.landscape.min())
         yield in_range(
             "Example 1: that minimum is the global one",
             "landscape",
-            "Its exact objective less the lowest one",
-            excess,
+            "The percentage by which its exact objective exceeds the lowest one, as T_y⁰ → 0,",
+            100 * float(summary.exact_value.sel(example="matching") / summary.landscape.min() - 1),
             0,
             high=0,
         )

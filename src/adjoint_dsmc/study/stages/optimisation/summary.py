@@ -6,31 +6,28 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ....optimise.minimisers import quasi_newton
 from ....physics.objective import LeastSquares
 from ....support.checks import Array
 from ....support.netcdf import Variable
 from ....support.statistics import over_runs
 from ...names import PARAMETER_AXIS, labels
 from ...summaries import Inputs, Variables, estimated, exact_solution, stacked
+from .minimum import exact_minimum
 from .plan import EXAMPLES, Example
 from .run import OPTIMISERS, example_of
 
 COARSE, FINEST = 1e-4, 1e-10
 
 
-def _exact_minimum(settings: Mapping[str, Any]) -> tuple[Array, float]:
-    """Minimise the exact objective from the example's own start."""
-    (objective, free), temperature = _example(settings), np.array(settings["temperature"], float)
+def optimum_deviation(noise: xr.Dataset, particles: int) -> Array:
+    """Return the standard deviation of one run's optimum, scaled from smaller runs as 1/√N."""
+    return noise.displacement.std("run", ddof=1).values * np.sqrt(noise.settings["particles"] / particles)
 
-    def function(x: Array) -> tuple[float, Array]:
-        temperature[free] = x
-        solution = exact_solution(settings, objective, temperature=temperature)
-        return solution.value(), solution.gradient()["temperature"][free]
 
-    best = quasi_newton(function, temperature[free], [(1e-6 * temperature.max(), np.inf)] * free.sum())[-1]
-    temperature[free] = best.x
-    return temperature, best.value
+def noise_variables(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
+    deviations = [optimum_deviation(noise, settings["stage"]["particles"]) for noise in inputs.each("noise")]
+    long_name = "standard deviation of one run's optimum, from many smaller runs"
+    return {"optimum_deviation": Variable("example parameter", deviations, long_name)}
 
 
 def _finals(runs: xr.Dataset) -> Array:
@@ -53,7 +50,7 @@ def _solves_needed(runs: xr.Dataset) -> tuple[Array, Array]:
 
 def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     examples = {name: inputs.runs(name, settings["stage"]["runs"]) for name in EXAMPLES}
-    minima, least = zip(*(_exact_minimum(runs.settings) for runs in examples.values()), strict=True)
+    minima, least = zip(*(exact_minimum(Example(seed=0, **runs.settings)) for runs in examples.values()), strict=True)
     accuracy, needed = zip(*map(_solves_needed, examples.values()), strict=True)
 
     matching = examples["matching"].settings
@@ -81,6 +78,7 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
             "1 if free",
         ),
         **estimated("optimum", "example optimiser parameter", optima, "initial temperature at the last iteration"),
+        **noise_variables(settings, inputs),
         "exact": Variable("example parameter", minima, "exact local minimiser"),
         "exact_value": Variable("example", least, "exact objective there"),
         "accuracy": Variable("example level", accuracy, "largest distance from the run's minimiser"),
