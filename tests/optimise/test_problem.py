@@ -63,3 +63,19 @@ def test_both_minimisers_find_a_known_minimum_through_positive_points():
     for history in (steepest_descent(valley, np.ones(2), 300), quasi_newton(valley, np.ones(2), [(1e-6, np.inf)] * 2)):
         np.testing.assert_allclose(history[-1].x, [0.01, 2], atol=1e-6)
         assert np.all(np.diff([iterate.value for iterate in history]) < 0)
+
+
+def test_each_wall_keeps_its_accommodation_unless_that_of_both_is_set():
+    """Free molecules give a shear of ΔU/√(2π) over 1/a + 1/b − 1."""
+    slab = ad.Slab(1, ad.Wall(1, 0, 0.9), ad.Wall(1, 2, 0.3))
+    options = {"gas": ad.MaxwellGas(0), "seed": 0, "tolerance": 0.005, "gradients": False}
+    wrt = ["accommodation", "upper.velocity"]
+    free = ad.Problem(slab, "lower.shear", **options, wrt=wrt)
+    fixed = ad.Problem(slab, "lower.shear", **options, wrt=wrt, fixed={"accommodation": True})
+    own, shared = (
+        pytest.approx(2 / np.sqrt(2 * np.pi) / (1 / a + 1 / b - 1), rel=0.025) for a, b in [(0.9, 0.3), (0.6, 0.6)]
+    )
+    assert fixed.value(fixed.x0) == own
+    assert fixed.evaluate(fixed.parameters(fixed.x0), gradient=False)[0] == own
+    assert free.evaluate({"upper.velocity": 2}, gradient=False)[0] == own
+    assert free.evaluate({"accommodation": 0.6}, gradient=False)[0] == shared

@@ -13,7 +13,7 @@ from ..physics.objective import AnyObjective, FlowObjective
 from ..physics.start import Start
 from ..support.checks import Array, InputError, finite_array, suggestion
 from .free_parameters import FreeParameters
-from .solvers import FlowSolver, RunSolver
+from .solvers import FlowSolver, RunSolver, Solved
 
 
 class Problem:
@@ -60,13 +60,13 @@ class Problem:
 
     def __call__(self, x: ArrayLike) -> tuple[float, Array]:
         self.forward_solves += 1
-        value, slopes = self._solver.solve(self.parameters(x), self._free.names)
+        value, slopes = self._solve(self.parameters(x), self._free.names)
         return value, self._free.pack(slopes) * self._free.scale
 
     def value(self, x: ArrayLike) -> float:
         """Return J alone, without a tape."""
         self.forward_solves += 1
-        return self._solver.solve(self.parameters(x), [])[0]
+        return self._solve(self.parameters(x), [])[0]
 
     def parameters(self, x: ArrayLike) -> dict[str, Array]:
         """Return the named parameters at x, fixed ones included."""
@@ -77,7 +77,7 @@ class Problem:
         self.check_shapes(parameters)
         given = {name: finite_array(name, value) for name, value in parameters.items()}
         self.forward_solves += 1
-        return self._solver.solve(self._free.values | given, list(given) if gradient else [])
+        return self._solve(given, list(given) if gradient else [])
 
     def check_shapes(self, parameters: Mapping[str, Any]) -> None:
         """Refuse a dictionary that `evaluate` cannot take. It reads no values, so they may be another library's."""
@@ -89,3 +89,12 @@ class Problem:
                 raise InputError(f"'{name}' is not in this problem's wrt; {suggestion(str(name), known)}")
             if (shape := tuple(np.shape(value))) != known[name].shape:
                 raise InputError(f"{name} must have shape {known[name].shape}, not {shape}")
+
+    def _solve(self, parameters: Mapping[str, Array], names: Sequence[str]) -> Solved:
+        """A fixed parameter at its first value is not set again: that of `accommodation` is only the walls' mean."""
+        changed = {
+            name: value
+            for name, value in parameters.items()
+            if name in self._free.names or not np.array_equal(value, self._free.values[name])
+        }
+        return self._solver.solve(changed, names)
