@@ -1,0 +1,151 @@
+"""A flow's results by the slip and jump laws, with their gradients and an estimate of the laws' own error."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..physics.profile import Profile
+from ..support.checks import Array
+from .case import BOTH_WALLS, Case
+from .slab import SIDES
+from .slip_flow import ENDS, Medium, SlipFlow, slip_flows
+
+HIGHEST_KNUDSEN = 0.2
+"""The error has been measured up to here."""
+STEP = 1e-6
+"""For differences, as a share of a parameter's scale."""
+DOUBTFUL = ("viscosity", "conductivity", "momentum_grip", "energy_grip")
+SOURCES = len(DOUBTFUL) + 1
+"""Of error: each doubtful number of the medium, and what the equations leave out."""
+
+
+class LawResults(NamedTuple):
+    values: Array
+    slopes: Array
+    """(result, parameter)."""
+    errors: Array
+    """(result, source): the change from one standard deviation of each source. Flows share their sources."""
+
+
+def has_law(result: Profile | str) -> bool:
+    """Heat flows along the walls only at the next order in the Knudsen number."""
+    return not (isinstance(result, Profile) and result.name == "heat_flux_along")
+
+
+def by_slip_laws(case: Case, results: Sequence[Profile | str], names: Sequence[str] = ()) -> LawResults:
+    moves = [_moved(case, name) for name in names]
+    cases = [case, *(moved for moved, _ in moves), *[case] * len(DOUBTFUL)]
+    media = [Medium.of(own.in_units(own.wall_units)) for own in cases[: 1 + len(names)]]
+    flows = slip_flows(media)
+    doubts = _doubts(media[0], flows[0])
+    flows += slip_flows(
+        [media[0]._replace(**{name: getattr(media[0], name) * np.exp(doubts[name])}) for name in DOUBTFUL]
+    )
+    found = np.array([[_result(what, *pair) for pair in zip(flows, cases, strict=True)] for what in results])
+    changes = found[:, 1:] - found[:, :1]
+    left_out = [_left_out(what, media[0], flows[0], case) for what in results]
+    return LawResults(
+        values=found[:, 0],
+        slopes=changes[:, : len(names)] / [step for _, step in moves],
+        errors=np.column_stack([changes[:, len(names) :], left_out]),
+    )
+
+
+def _moved(case: Case, name: str) -> tuple[Case, float]:
+    """Return the case after a small step in a parameter, away from its limits, and that step."""
+    moved = [f"{side}.{name}" for side in SIDES] if name == BOTH_WALLS else [name]
+    values = [case.parameters[key] for key in moved]
+    step = STEP * case.scales[name] * (1 if name.endswith(BOTH_WALLS) and max(values) < 0.5 else -1)
+    return case.with_parameters({key: value + step for key, value in zip(moved, values, strict=True)}), step
+
+
+def _result(what: Profile | str, flow: SlipFlow, case: Case) -> float:
+    name = what.name if isinstance(what, Profile) else what
+    if isinstance(what, Profile):
+        value = _at(what.place, flow, _profiles(flow)[name])
+    elif name == "flow_rate":
+        value = float(flow.mean_velocity)
+    else:
+        side, name = name.split(".")
+        fluxes = {"shear": flow.stress[ENDS] * [1, -1], "heat": flow.wall_heat, "pressure": np.full(2, flow.pressure)}
+        value = fluxes[name][SIDES.index(side)]
+    units = case.wall_units
+    drift = units.drift / units.speed if name in ("velocity", "flow_rate") else 0
+    return float((value + drift) * _unit(name, case))
+
+
+def _profiles(flow: SlipFlow) -> dict[str, Array]:
+    return {
+        "density": flow.pressure / flow.temperature,
+        "velocity": flow.velocity,
+        "temperature": flow.temperature,
+        "stress": flow.stress,
+        "normal_stress": np.full_like(flow.x, flow.pressure),
+        "heat_flux": flow.heat_flux,
+    }
+
+
+def _at(place: float, flow: SlipFlow, profile: Array) -> float:
+    from scipy.interpolate import CubicSpline
+
+    return float(CubicSpline(flow.x, profile)(place))
+
+
+def _unit(name: str, case: Case) -> float:
+    units = case.wall_units
+    density = case.parameters.get("number_density", 1.0)
+    mass_density = case.molecular_mass * density
+    return {
+        "density": density,
+        "velocity": units.speed,
+        "temperature": case.temperature_unit(units),
+        "flow_rate": mass_density * units.speed * units.length,
+        **dict.fromkeys(("shear", "stress", "pressure", "normal_stress"), mass_density * units.speed**2),
+        **dict.fromkeys(("heat", "heat_flux"), mass_density * units.speed**3),
+    }[name]
+
+
+def _steepness(medium: Medium, flow: SlipFlow) -> tuple[Array, Array]:
+    """Return the changes of the velocity and of the temperature in a free path, in thermal units, at each node."""
+    warming = flow.heat_flux * medium.viscosity / medium.conductivity / np.sqrt(flow.temperature)
+    return np.abs(flow.stress) / flow.pressure, np.abs(warming) / flow.pressure
+
+
+def _doubts(medium: Medium, flow: SlipFlow) -> dict[str, Array | float]:
+    """Return the relative standard deviation of each doubtful number."""
+    shearing, warming = _steepness(medium, flow)
+    in_the_gas = 3e-4 + 2 * _mean(shearing**2, flow)
+    overlap = _mean(flow.free_path, flow) ** 2
+    at_the_walls = (0.004 + 0.15 * overlap) * np.minimum(medium.momentum_grip, 1) + 0.5 * (shearing + warming)[ENDS]
+    return dict(zip(DOUBTFUL, [in_the_gas, in_the_gas, at_the_walls, at_the_walls], strict=True))
+
+
+def _mean(profile: Array, flow: SlipFlow) -> float:
+    return float(np.trapezoid(profile, flow.x))
+
+
+def _left_out(what: Profile | str, medium: Medium, flow: SlipFlow, case: Case) -> float:
+    """Return the size of the Knudsen layers, of the normal stresses and of the second-order slip in a result."""
+    shearing, warming = _steepness(medium, flow)
+    distances = np.array([flow.x, 1 - flow.x]) / flow.free_path[ENDS, None]
+    layers = np.exp(-(np.abs(distances) ** 0.6))
+    of_velocity = 0.5 * (shearing * np.sqrt(flow.temperature))[ENDS] @ layers
+    of_velocity += abs(medium.force) * flow.viscosity / flow.pressure
+    of_temperature = warming[ENDS] @ layers + shearing**2
+    of_pressure = _mean(of_temperature, flow)
+    name = what.name if isinstance(what, Profile) else what.split(".")[-1]
+    sizes = {
+        "velocity": of_velocity,
+        "flow_rate": (of_velocity + of_temperature * np.abs(flow.velocity - flow.mean_velocity))
+        * flow.pressure
+        / flow.temperature,
+        "temperature": of_temperature * flow.temperature,
+        "density": (of_temperature + of_pressure) * flow.pressure / flow.temperature,
+        "pressure": np.full_like(flow.x, of_pressure * flow.pressure),
+        "normal_stress": np.full_like(flow.x, of_pressure * flow.pressure),
+    }
+    if name not in sizes:
+        return 0.0
+    size = _at(what.place, flow, sizes[name]) if isinstance(what, Profile) else _mean(sizes[name], flow)
+    return size * _unit(name, case)
