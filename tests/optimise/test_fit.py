@@ -281,7 +281,7 @@ def assert_one_answer(name, options, guesses):
         ([("T_x", 0), ("T_y", 0)], [*ARGON[1:], "--free", "diameter"], 2, "on diameter, as they are all at time 0"),
         ([("T_x", 0)], [*ARGON[1:], "--free", "diameter", "T_x"], 0, "cannot determine diameter"),
         ([("T_x", 1)], ["--temperature", 1, "--collision-rate", 0, "--free", "T_y"], 2, "as no particle collides"),
-        (ROWS, ["--temperature", 1, "--collision-rate", 0, "--free", "collision_rate"], 0, "may not describe"),
+        (ROWS, ["--temperature", 1, "--collision-rate", 0, "--free", "collision_rate"], 1, "mostly noise"),
     ],
 )
 def test_data_that_say_nothing_give_a_message(tmp_path, command, rows, arguments, status, message):

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..optimise.fit import fit
 from ..optimise.fit_output import as_json, as_text, as_variables
-from ..optimise.fit_result import Fit
+from ..optimise.fit_result import Fit, Interrupted
 from ..optimise.flow_fit import fit_flows
 from ..physics.gas import ConventionWarning
 from ..support import netcdf
@@ -35,7 +35,13 @@ def execute(options: dict[str, Any]) -> int:
         began = time.process_time()
         # The doubts about the input have been shown, and a trial's values deserve none.
         with warnings.catch_warnings(action="ignore", category=ConventionWarning):
-            result = (fit_flows if "case" in options else fit)(options["file"], options, _progress)
+            try:
+                result = (fit_flows if "case" in options else fit)(options["file"], options, _progress, remark)
+            except Interrupted as interruption:
+                result = interruption.fit
+            except KeyboardInterrupt:
+                remark("The fit was interrupted before its first trial ended, so there is nothing to keep.")
+                raise
     cpu_seconds = time.process_time() - began
     later = [warning for warning in result.warnings if warning not in doubts]
     result = dataclasses.replace(result, warnings=[*later, *doubts])
@@ -48,6 +54,8 @@ def execute(options: dict[str, Any]) -> int:
             options,
             {"history": lambda path: _save(result, path, cpu_seconds), "plot": lambda path: _plot(result, path)},
         )
+    if not result.optimum.finished:
+        raise KeyboardInterrupt
     return 0 if result.optimum.converged else 1
 
 

@@ -2,8 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,13 +19,15 @@ from ..support.steps import as_meant, divides, fitting_step, step_count
 from .fit_description import described
 from .fit_model import FitModel
 from .fit_parameters import Values, free_bounds, starting_points, typical_temperature
-from .fit_result import Fit, Progress, stored_bounds
+from .fit_result import Fit, Interrupted, Progress, stored_bounds
+from .forecast import Announce, Forecast
 from .observations import read_observations
-from .optimum import Linearised, concluded
+from .optimum import Linearised, Optimum, concluded, stopped_at
 from .time_steps import default_step, units_warning
 
 DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "iterations": 30, "threads": 1, "replicas": True}
 JACOBIANS = 3
+USUAL_TRIALS = 5
 SCOUTS = 20_000
 """The particles with which two starting points are compared."""
 
@@ -89,24 +91,58 @@ class FitRequest:
         return FitModel(setup, self.observations, self.free, self.runs if self.options["replicas"] else 0)
 
 
-def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = None) -> Fit:
+class Trial(NamedTuple):
+    misfit: float
+    values: Array
+    residuals: Array
+    """In the observations' own units."""
+    model: FitModel
+
+
+def fit(
+    path: PathLike, options: Mapping[str, Any], progress: Progress | None = None, announce: Announce | None = None
+) -> Fit:
+    request = FitRequest(path, options)
+    trials: list[Trial] = []
+    try:
+        model, optimum = _optimised(request, trials, progress, Forecast(announce))
+    except KeyboardInterrupt:
+        if not trials:
+            raise
+        best = min(trials, key=lambda trial: trial.misfit)
+        optimum = stopped_at(best.model.names, best.values, best.residuals)
+        raise Interrupted(_described(request, best.model, optimum, trials)) from None
+    return _described(request, model, optimum, trials)
+
+
+def _optimised(
+    request: FitRequest, trials: list[Trial], progress: Progress | None, forecast: Forecast
+) -> tuple[FitModel, Optimum]:
     """The time step follows the values that are found: if they need another than the guess did, the fit goes on."""
-    request, history = FitRequest(path, options), []
-    start, steps_tried = request.start(), set()
+    start = request.start()
+    steps_tried = set()
     model = request.model_at(start)
 
-    def note(misfit: float, values: Array) -> None:
-        history.append([misfit, *values])
+    def note(residuals: Array, x: Array) -> None:
+        trial = Trial(model.misfit(residuals), x * model.free.scale, residuals * model.unit, model)
+        trials.append(trial)
         if progress:
-            progress(len(history), misfit, dict(zip(request.free, values, strict=True)))
+            progress(len(trials), trial.misfit, dict(zip(request.free, trial.values, strict=True)))
+
+    def expect(runs: int, jacobians: int) -> None:
+        forecast.expect(model.seconds_for(runs, jacobians))
+
+    def expect_descent() -> None:
+        left = max(USUAL_TRIALS - len(trials), 1)
+        expect(left + request.runs, left + JACOBIANS)
 
     while True:
         steps_tried.add(model.setup.dt)
-        result = _descend(model, request.iterations - len(history), note)
+        result = _descend(model, request.iterations - len(trials), note, expect_descent)
         found = dict(zip(model.names, (result.x * model.free.scale).tolist(), strict=True))
         following = request.model_at(start | found)
         settled = following.setup.dt in steps_tried
-        if settled or len(history) >= request.iterations:
+        if settled or len(trials) >= request.iterations:
             break
         following.forward_solves, model = model.forward_solves, following
 
@@ -115,6 +151,7 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
     repeats, jacobians = [result.fun], []
     with progress_bar("repeats") as report:
         for index, seed in enumerate([setup.seed, *seeds]):
+            expect(request.runs - index, max(JACOBIANS - index, 0))
             if index:
                 repeats.append(model.residuals(result.x, seed))
             if index < JACOBIANS:
@@ -126,7 +163,11 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
     )
     # A fit that stopped short shows here: the last step is far longer than one run's noise explains.
     short = np.abs(at.step()[0]) <= 8 * np.sqrt(np.diag(at.one_run)) + 1e-3 * size
-    converged = settled and result.status > 0 and bool(np.all(short | at.inverse()[1]))
+    return model, concluded(at, settled and result.status > 0 and bool(np.all(short | at.inverse()[1])), free.scale)
+
+
+def _described(request: FitRequest, model: FitModel, optimum: Optimum, trials: Sequence[Trial]) -> Fit:
+    setup = model.setup
     settings = {
         "particles": setup.particles,
         "dt": setup.dt,
@@ -135,15 +176,15 @@ def fit(path: PathLike, options: Mapping[str, Any], progress: Progress | None = 
         "iterations": request.iterations,
         "temperature": list(request.guess.temperature),
         "free": model.names,
-        "bounds": stored_bounds(options.get("bounds", {})),
+        "bounds": stored_bounds(request.options.get("bounds", {})),
         "gas": dataclasses.asdict(request.gas),
     }
     if model.pooled:
         settings["replicas"] = True
-    return described(model, concluded(at, converged, free.scale), settings, np.array(history))
+    return described(model, optimum, settings, np.array([[trial.misfit, *trial.values] for trial in trials]))
 
 
-def _descend(model: FitModel, trials: int, note: Callable[[float, Array], None]) -> Any:
+def _descend(model: FitModel, trials: int, note: Callable[[Array, Array], None], expect: Callable[[], None]) -> Any:
     """Return SciPy's result on the random numbers of the model's own seed."""
     from scipy.optimize import least_squares
 
@@ -157,11 +198,13 @@ def _descend(model: FitModel, trials: int, note: Callable[[float, Array], None])
             if np.allclose(x, free.x0, rtol=1e-6, atol=0):
                 raise
             return np.full(len(model.observations), np.inf)
-        note(float(found @ found), x * free.scale)
+        note(found, x)
+        expect()
         return found
 
     def jacobian(x: Array) -> Array:
         found = model.jacobian(x, seed)
+        expect()
         if not found.any():
             cause = "they are all at time 0" if model.setup.steps == 0 else "no particle collides"
             raise InputError(f"the observations do not depend on {', '.join(model.names)}, as {cause}")

@@ -37,6 +37,7 @@ def described(model: FitModel, optimum: Optimum, settings: dict[str, Any], histo
         Row(row.observable, row.value, row.uncertainty, si(si_unit(row.observable)), row.observable, row.time)
         for row in model.observations
     ]
+    runs = settings["runs"] if optimum.finished else "trial"
     return Fit(
         title="A fit to observed moments",
         optimum=optimum,
@@ -45,7 +46,7 @@ def described(model: FitModel, optimum: Optimum, settings: dict[str, Any], histo
         held={name: own for name, own in zip(TEMPERATURES, temperatures, strict=True) if name not in model.names},
         rows=rows,
         axis=("time", si("s")),
-        curves=functools.cache(lambda: _curves(model, optimum)),
+        curves=functools.cache(lambda: _curves(model, optimum) if optimum.finished else _points(rows, optimum)),
         own_variables={
             "axis": Variable("axis", list("xyz"), "axis of velocity"),
             "temperature": Variable("axis", temperatures, "initial temperature, fitted or held", si("K")),
@@ -54,9 +55,20 @@ def described(model: FitModel, optimum: Optimum, settings: dict[str, Any], histo
         warnings=[*filter(None, warnings), *optimum.warnings],
         history=history,
         forward_solves=model.forward_solves,
-        effort=f"{settings['runs']} runs of {settings['particles']} particles at dt = {settings['dt']:g}",
+        effort=f"{runs} runs of {settings['particles']} particles at dt = {settings['dt']:g}",
         settings=settings,
     )
+
+
+def _points(rows: list[Row], optimum: Optimum) -> list[Curve]:
+    """Join the predictions for the rows themselves, which takes no further run."""
+    predicted: dict[str, dict[float, float]] = {}
+    for row, residual in sorted(zip(rows, optimum.residuals, strict=True), key=lambda pair: pair[0].position):
+        predicted.setdefault(row.series, {})[row.position] = row.value + residual
+    return [
+        Curve(name, np.array(list(own)), np.array(list(own.values())), np.full(len(own), np.nan))
+        for name, own in predicted.items()
+    ]
 
 
 def _curves(model: FitModel, optimum: Optimum) -> list[Curve]:

@@ -1,6 +1,7 @@
 """Observations as a function of the free parameters: their residuals, and the Jacobian of those."""
 
 import dataclasses
+import time
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -63,19 +64,40 @@ class FitModel:
         finest = FINEST_WEIGHT * self.observed / np.sqrt(setup.particles)
         self.unit = np.maximum(stated, finest) if weighted else stated
         self.weights = Weights(self.unit, stated, natural, weighted)
+        # A square scatters by √2 of its mean, and a fourth power by √(32/3).
+        scatter = np.sqrt([2 if row.observable in TEMPERATURES else 32 / 3 for row in observations])
+        self._with_noise = np.hypot(stated, scatter * self.observed / np.sqrt(setup.particles)) if weighted else stated
+        self._run_seconds = 0.0
+        self._jacobian_seconds = 0.0
         self.forward_solves = 0
+
+    def misfit(self, residuals: Array) -> float:
+        """Return the sum of squares over the variances of the data and of one run, whose noise is no fault of a fit."""
+        return float(np.sum((residuals * self.unit / self._with_noise) ** 2))
+
+    def seconds_for(self, runs: int, jacobians: int) -> float:
+        """Return how long so many would take, if each takes as long as the last."""
+        return runs * self._run_seconds + jacobians * (self._jacobian_seconds or 2 * self._run_seconds)
 
     def observing(self, observations: Sequence[Observation]) -> "FitModel":
         return FitModel(self.setup, observations, self.bounds, self.pooled)
 
     def residuals(self, x: Array, seed: int) -> Array:
+        began = time.monotonic()
         setup = self._at(x, seed)
         means = (
             term_means(setup, self.terms, (), self.pooled)[:, 0] if self.pooled else forward_means(setup, self.terms)
         )
+        self._run_seconds = time.monotonic() - began
         return (means - self.observed) / self.unit
 
     def jacobian(self, x: Array, seed: int) -> Array:
+        began = time.monotonic()
+        found = self._jacobian(x, seed)
+        self._jacobian_seconds = time.monotonic() - began
+        return found
+
+    def _jacobian(self, x: Array, seed: int) -> Array:
         distinct = list(dict.fromkeys(self.terms))
         if len(distinct) > MOST_SWEEPS:
             return self._differences(x, seed)

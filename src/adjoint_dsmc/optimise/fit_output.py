@@ -3,12 +3,13 @@
 import collections
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..support.netcdf import Variable, with_units
-from .fit_result import Fit
+from .fit_result import Fit, LawRow
 
 JSON_VERSION = 1
 
@@ -19,12 +20,16 @@ def as_text(fit: Fit) -> str:
 
     best = fit.optimum
     width = max(15, *(len(name) + 1 for name in best.names))
-    lines = [f"{'parameter':<{width}}{'value':>13}{'± data':>11}{'± sampling':>12}"]
-    for name, value, data, sampling in zip(
-        best.names, best.values, best.data_uncertainty, best.sampling_uncertainty, strict=True
-    ):
+    columns = {"± data": (best.data_uncertainty, 11), "± sampling": (best.sampling_uncertainty, 12)}
+    if fit.law_rows:
+        columns["± laws"] = (best.law_uncertainty, 10)
+    lines = [] if best.finished else ["UNFINISHED: the fit was interrupted."]
+    headings = "".join(f"{heading:>{room}}" for heading, (_, room) in columns.items())
+    lines.append(f"{'parameter':<{width}}{'value':>13}{headings}")
+    for k, name in enumerate(best.names):
+        errors = "".join(f"{shown(own[k]):>{room}}" for own, room in columns.values())
         note = "  not determined" if name in best.undetermined else ""
-        lines.append(f"{name:<{width}}{value:>13.6g}{shown(data):>11}{shown(sampling):>12}{note}")
+        lines.append(f"{name:<{width}}{best.values[k]:>13.6g}{errors}{note}")
     lines += [f"{name:<{width}}{value:>13.6g}{'held':>11}" for name, value in fit.held.items()]
     lines.append(
         f"Each ± is one standard deviation. {len(fit.rows)} observations; {fit.effort}; "
@@ -32,7 +37,25 @@ def as_text(fit: Fit) -> str:
     )
     together = ", ".join(f"{name} ± {shown(own)}" for name, own in zip(best.names, best.total_uncertainty, strict=True))
     goodness = " χ² = {:.3g}; degrees of freedom: {}.".format(*best.chi_square) if best.chi_square else ""
-    return "\n".join([*lines, f"Both together: {together}.{goodness}"])
+    if fit.law_rows:
+        lines.append(_about_laws(fit.law_rows))
+    return "\n".join([*lines, f"{'All' if fit.law_rows else 'Both'} together: {together}.{goodness}"])
+
+
+def _about_laws(rows: Sequence[LawRow]) -> str:
+    stretches: list[list[int]] = []
+    for line in sorted({row.line for row in rows}):
+        if stretches and stretches[-1][-1] == line - 1:
+            stretches[-1].append(line)
+        else:
+            stretches.append([line])
+    lines = ", ".join(f"{own[0]} to {own[-1]}" if len(own) > 1 else str(own[0]) for own in stretches)
+    worst = max(rows, key=lambda row: row.relative_error)
+    return (
+        f"The slip and jump laws gave {'line' if lines.isdigit() else 'lines'} {lines}, at Kn up to "
+        f"{max(row.knudsen_number for row in rows):.2g}. Their error is at most {worst.relative_error:.2%}, "
+        f"in line {worst.line}."
+    )
 
 
 def as_json(fit: Fit) -> dict[str, Any]:
@@ -47,11 +70,14 @@ def as_json(fit: Fit) -> dict[str, Any]:
         "uncertainty": {
             "data": by_name(best.data_uncertainty),
             "sampling": by_name(best.sampling_uncertainty),
+            "laws": by_name(best.law_uncertainty),
             "total": by_name(best.total_uncertainty),
         },
         "covariance": {name: by_name(row) for name, row in zip(best.names, best.covariance, strict=True)},
         "undetermined": best.undetermined,
         "converged": best.converged,
+        "finished": best.finished,
+        "slip_law_rows": [row._asdict() for row in fit.law_rows],
         "warnings": fit.warnings,
         "forward_solves": fit.forward_solves,
         "settings": fit.settings,
@@ -66,6 +92,7 @@ def as_variables(fit: Fit) -> dict[str, Variable]:
         "value": Variable("parameter", best.values, "fitted value"),
         "data_uncertainty": Variable("parameter", best.data_uncertainty, "standard deviation from the data"),
         "sampling_uncertainty": Variable("parameter", best.sampling_uncertainty, "standard error from the simulation"),
+        "law_uncertainty": Variable("parameter", best.law_uncertainty, "standard deviation from the slip laws"),
         "trial_value": Variable("trial parameter", fit.history[:, 1:], "parameter tried"),
     }
     uncertainty = np.array([row.uncertainty for row in rows], float)
@@ -86,6 +113,11 @@ def as_variables(fit: Fit) -> dict[str, Variable]:
     }
     covariance = Variable("parameter other_parameter", best.covariance, "covariance from data and simulation")
     determined = np.isin(best.names, best.undetermined, invert=True).astype(np.int8)
+    chi_square, freedom = best.chi_square or (np.nan, np.nan)
+    goodness = {
+        "chi_square": Variable("", chi_square, "sum of squared residuals over their variances; NaN if unknown"),
+        "degrees_of_freedom": Variable("", float(freedom), "what chi_square should be near"),
+    }
     comment = {"comment": " ".join(fit.warnings) or "No warnings."}
     return {
         "parameter": Variable("parameter", best.names, "free parameter"),
@@ -94,6 +126,8 @@ def as_variables(fit: Fit) -> dict[str, Variable]:
         **with_units("covariance_units", covariance.dimensions, of_covariance, {"covariance": covariance}),
         "determined": Variable("parameter", determined, "1 if the data determine it"),
         "converged": Variable("", np.int8(best.converged), "1 if the optimiser converged", attributes=comment),
+        "finished": Variable("", np.int8(best.finished), "0 if the fit was interrupted"),
+        **goodness,
         "trial_misfit": Variable("trial", fit.history[:, 0], "sum of squared scaled residuals"),
         "observable": Variable("observation", [row.observable for row in rows], "what was observed"),
         **with_units("observation_units", "observation", of_rows, by_row),

@@ -25,6 +25,14 @@ class Row(NamedTuple):
     position: float
 
 
+class LawRow(NamedTuple):
+    """An observation that the slip and jump laws predicted."""
+
+    line: int
+    knudsen_number: float
+    relative_error: float
+
+
 class Curve(NamedTuple):
     series: str
     positions: Array
@@ -54,6 +62,15 @@ class Fit:
     forward_solves: int
     effort: str
     settings: dict[str, Any]
+    law_rows: Sequence[LawRow] = ()
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what the fit had by then."""
+
+    def __init__(self, fit: Fit) -> None:
+        super().__init__()
+        self.fit = fit
 
 
 def band(slopes: Array, optimum: Optimum) -> Array:

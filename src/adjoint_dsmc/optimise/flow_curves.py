@@ -1,18 +1,18 @@
 """Measurements on flows as curves: along the setting that varies most, with one series for each of the others."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from ..flows.case import Case, si_units_of
+from ..flows.case import si_units_of
 from ..flows.case_file import DENSITIES
 from ..flows.summary import units_of
-from ..physics.profile import Profile
 from ..support.checks import Array
 from ..support.netcdf import Variable
-from .fit_result import Curve, Row, band
-from .flow_model import FlowModel, Solved
+from .fit_result import Curve, LawRow, Row, band
+from .flow_model import FlowModel
 from .flow_observations import PLACES, Measurement
+from .flow_trials import CURVE_PLACES, Trial
 from .optimum import Optimum
 
 POINTS = 41
@@ -43,32 +43,56 @@ class Series:
             for row in self.model.rows
         ]
 
-    def variables(self, cases: Sequence[Case]) -> dict[str, Variable]:
-        """Return what says, for each row, where it was measured."""
-        model, knudsen = self.model, np.empty(len(self.model.rows))
-        for case, rows in zip(cases, model.flows, strict=True):
-            knudsen[rows] = case.knudsen
+    def knudsen_numbers(self, fitted: Mapping[str, float]) -> Array:
+        model = self.model
+        knudsen = np.full(len(model.rows), np.inf)
+        for rows in model.flows:
+            if not (first := model.rows[rows[0]]).in_vacuum:
+                knudsen[rows] = model.case_of(first, fitted).knudsen
+        return knudsen
+
+    def law_rows(self, trial: Trial, knudsen: Array) -> list[LawRow]:
+        errors = self._law_errors(trial)
+        return [
+            LawRow(self.model.rows[k].line, float(knudsen[k]), float(errors[k]))
+            for k in np.flatnonzero(trial.by_laws).tolist()
+        ]
+
+    def variables(self, trial: Trial, knudsen: Array) -> dict[str, Variable]:
+        """Return what says, for each row, where it was measured and how it was predicted."""
         return {
-            "line": Variable("observation", np.array([row.line for row in model.rows], np.int32), NO_AXIS),
+            "line": Variable("observation", np.array([row.line for row in self.model.rows], np.int32), NO_AXIS),
             "knudsen_number": Variable("observation", knudsen, "Knudsen number"),
+            "by_slip_laws": Variable("observation", trial.by_laws.astype(np.int8), "1 if the slip laws predicted it"),
+            "law_error": Variable("observation", self._law_errors(trial), "relative error of the slip laws"),
         }
 
-    def curves(self, flows: Sequence[Solved], optimum: Optimum, last_step: Array) -> list[Curve]:
-        """The flows were run one step before the optimum. They have all that is needed, so none is run again."""
-        members: dict[str, dict[float, tuple[Measurement, Solved]]] = {}
-        for flow, rows in zip(flows, self.model.flows, strict=True):
-            for row in (self.model.rows[index] for index in rows):
-                members.setdefault(self._name(row), {})[self._at(row)] = row, flow
+    def curves(self, trial: Trial, optimum: Optimum, tried: Array) -> list[Curve]:
+        """The trial lies one step before the optimum. It has all that is needed, so no flow is run again."""
+        model = self.model
+        members: dict[str, dict[float, int]] = {}
+        for index, row in enumerate(model.rows):
+            if self.axis not in PLACES or index in trial.across:
+                members.setdefault(self._name(row), {})[self._at(row)] = index
+        fitted = dict(zip(optimum.names, optimum.values.tolist(), strict=True))
         curves = []
         for name, by_position in members.items():
             knots = np.array(sorted(by_position))
-            points = [by_position[knot] for knot in knots]
+            rows = [by_position[knot] for knot in knots]
+            first = model.rows[rows[0]]
             if self.axis in PLACES:
-                positions, values, slopes = self._across_the_gap(*points[0], optimum.names)
+                values, slopes = trial.across[rows[0]]
+                positions = CURVE_PLACES * (model.settings_of(first, fitted)["width"] if self.axis == "x" else 1)
             else:
-                positions, values, slopes = self._between_flows(knots, points, optimum.names)
-            curves.append(Curve(name, positions, values + slopes @ last_step, band(slopes, optimum)))
+                at_knots = trial.values[:, rows].mean(axis=0), trial.along[rows], trial.slopes[:, rows].mean(axis=0)
+                positions, values, slopes = self._between_flows(knots, *at_knots)
+            in_offsets = np.array([model.offsets.observables.get(own) == first.observable for own in optimum.names])
+            values = values + slopes @ (optimum.values - tried) + in_offsets @ optimum.values
+            curves.append(Curve(name, positions, values, band(slopes + in_offsets, optimum)))
         return curves
+
+    def _law_errors(self, trial: Trial) -> Array:
+        return np.linalg.norm(trial.law_errors, axis=1) / self.model.carried
 
     def _at(self, row: Measurement) -> float:
         return float(row.conditions.get(self.axis, row.line))
@@ -78,27 +102,20 @@ class Series:
         shown = [f"{key} {row.conditions[key]}".removesuffix(".0") for key in others]
         return ", ".join([row.observable, *shown])
 
-    def _across_the_gap(self, row: Measurement, flow: Solved, names: list[str]) -> tuple[Array, Array, Array]:
-        places = np.linspace(0, 1, POINTS // 2 + 1)
-        values, slopes = flow.by_group([Profile(row.observable, place) for place in places], names)
-        width = flow.estimator.tape.case.slab.width if self.axis == "x" else 1
-        return places * width, values.mean(axis=0), slopes.mean(axis=0)
-
-    def _between_flows(
-        self, knots: Array, points: list[tuple[Measurement, Solved]], names: list[str]
-    ) -> tuple[Array, Array, Array]:
-        """Join the flows by cubics, which have the adjoint's slope at each."""
+    def _between_flows(self, knots: Array, values: Array, along: Array, slopes: Array) -> tuple[Array, Array, Array]:
+        """Join the flows by cubics, which have the right slope at each."""
         from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
-        joined = self.axis != NO_AXIS and len(knots) > 1
-        found = [
-            flow.by_group([self.model.result_of(row, flow.estimator.tape.case)], [*names, *[self.axis] * joined])
-            for row, flow in points
-        ]
-        values, slopes = (np.array([part.mean(axis=0)[0] for part in own]) for own in zip(*found, strict=True))
-        if not joined:
+        if self.axis == NO_AXIS or len(knots) == 1:
             return knots, values, slopes
-        along, slopes = slopes[:, -1], slopes[:, :-1]
+        if self.axis in DENSITIES and knots[0] == 0:  # from a vacuum, a flux grows in proportion
+            positions, curve, its_slopes = self._between_flows(knots[1:], values[1:], along[1:], slopes[1:])
+            shares = np.linspace(0, 1, POINTS // 4, endpoint=False)
+            return (
+                np.r_[shares * positions[0], positions],
+                np.r_[shares * curve[0], curve],
+                np.vstack([np.outer(shares, its_slopes[0]), its_slopes]),
+            )
         if self.axis in (*DENSITIES, "width", "collision_rate") and knots[0] > 0 and values.min() * values.max() > 0:
             # A flux goes as a power of the density at both ends of its range.
             positions = np.geomspace(knots[0], knots[-1], POINTS)

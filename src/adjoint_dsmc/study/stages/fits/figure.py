@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, SymmetricalLogLocator
 
 from ....flows.figure import with_units
 from ....support.tables import plus_minus
@@ -47,11 +47,22 @@ def _draw_panel(above: Any, below: Any, fit: Any, rows: np.ndarray) -> None:
         bars = 2 * uncertainty[own] if weighted else None
         above.errorbar(position[own], observed[own], bars, label=name.replace("$", r"\$"), **look)
         below.errorbar(position[own], residual[own], 2 if weighted else None, **look)
+    if "by_slip_laws" in fit and (by_laws := rows & (fit.by_slip_laws.values == 1)).any():
+        rings = {"facecolors": "none", "edgecolors": "0.4", "linewidths": 0.6, "s": 70}
+        above.scatter(position[by_laws], observed[by_laws], label="by the slip and jump laws", **rings)
     if len(names) <= MOST_LABELS:
         above.legend(fontsize="small", handletextpad=0.2)
-    if fit.position.long_name != "time" and 0 < 10 * position.min() <= position.max():
-        above.set_xscale("log")
-        above.xaxis.set_major_locator(LogLocator(subs=(1, 3) if position.max() < 300 * position.min() else (1,)))
+    least = position[position > 0].min(initial=np.inf)
+    has_vacuum = "knudsen_number" in fit and np.isinf(fit.knudsen_number.values[position == 0]).any()
+    if fit.position.long_name != "time" and 10 * least <= position.max() and (position.min() > 0 or has_vacuum):
+        subs = (1, 3) if position.max() < 300 * least else (1,)
+        if has_vacuum:
+            linear_to = 10 ** np.floor(np.log10(least))
+            above.set_xscale("symlog", linthresh=linear_to, linscale=0.5)
+            above.xaxis.set_major_locator(SymmetricalLogLocator(subs=subs, linthresh=linear_to, base=10))
+        else:
+            above.set_xscale("log")
+            above.xaxis.set_major_locator(LogLocator(subs=subs))
         above.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("e+", "e"))
         above.xaxis.set_minor_formatter(NullFormatter())
     below.axhline(0, color="0.6", linewidth=0.6)
@@ -60,8 +71,20 @@ def _draw_panel(above: Any, below: Any, fit: Any, rows: np.ndarray) -> None:
     above.tick_params(labelbottom=False)
 
 
+def _draw_trials(panel: Any, fit: Any) -> None:
+    count = fit.sizes["trial"]
+    panel.semilogy(np.arange(count) + 1, np.maximum(fit.trial_misfit, 1e-30), "o-", color="0.2", label="trials")
+    if np.isfinite(fit.get("chi_square", np.nan)):
+        panel.plot(
+            count + 1, max(float(fit.chi_square), 1e-30), "*", color="0.2", markersize=10, label="the result's χ²"
+        )
+        panel.axhline(float(fit.degrees_of_freedom), color="0.6", linestyle="--", label="degrees of freedom")
+        panel.legend(fontsize="small")
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
 def _result_of(fit: Any) -> str:
-    totals = np.hypot(fit.data_uncertainty.values, fit.sampling_uncertainty.values)
+    totals = np.sqrt(np.diag(fit.covariance.values))
     shown = [
         f"{name} = {plus_minus(value, total)}" if determined else f"{name} not determined"
         for name, value, total, determined in zip(
@@ -81,9 +104,8 @@ def draw_fits(fits: Mapping[str, Any]) -> Figure:
         for column, (label, rows) in enumerate(panels.items()):
             above = part.add_subplot(grid[0, column], ylabel=label)
             _draw_panel(above, part.add_subplot(grid[1, column], sharex=above), fit, rows)
-        trials = part.add_subplot(grid[:, len(panels)], xlabel="trial", ylabel="misfit, with its run's noise")
-        trials.semilogy(np.arange(fit.sizes["trial"]) + 1, np.maximum(fit.trial_misfit, 1e-30), "o-", color="0.2")
-        trials.xaxis.set_major_locator(MaxNLocator(integer=True))
+        _draw_trials(part.add_subplot(grid[:, len(panels)], xlabel="trial", ylabel="misfit"), fit)
         heading = f"{title}: {_result_of(fit)}" if title else _result_of(fit)
+        heading = heading if fit.get("finished", True) else f"Unfinished. {heading}"
         part.suptitle(f"{heading}\n{LEGEND}".replace("$", r"\$"), fontsize="medium")
     return figure

@@ -19,11 +19,14 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     variables = {
         "fit": Variable("entry", [name for name, fit in results.items() for _ in fit.parameter], "name of the fit")
     }
-    for name in ("parameter", "value", "data_uncertainty", "sampling_uncertainty", "determined", "converged"):
+    with_dimensions = ["value", "data_uncertainty", "sampling_uncertainty"]
+    if any(np.any(fit.get("law_uncertainty", 0)) for fit in results.values()):
+        with_dimensions.append("law_uncertainty")
+    for name in ("parameter", *with_dimensions, "determined", "converged"):
         parts = [np.broadcast_to(fit[name].values, fit.parameter.shape) for fit in results.values()]
         variables[name] = Variable("entry", np.concatenate(parts), next(iter(results.values()))[name].long_name)
     units = np.concatenate([fit.parameter_units.values for fit in results.values()])
-    dimensional = {name: variables[name] for name in ("value", "data_uncertainty", "sampling_uncertainty")}
+    dimensional = {name: variables[name] for name in with_dimensions}
     return variables | with_units("parameter_units", "entry", units, dimensional)
 
 

@@ -1,0 +1,204 @@
+"""A fit's trials: each predicts every row, by DSMC or, near the continuum, by the slip and jump laws."""
+
+import math
+import statistics
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..flows.case import Case
+from ..flows.estimates import Estimator
+from ..flows.plan import MOST_WORK, plan_for
+from ..flows.simulate import sample
+from ..flows.slip_laws import HIGHEST_KNUDSEN, by_slip_laws, has_law
+from ..flows.tape import Tape
+from ..physics.profile import Profile
+from ..physics.vss import VSSGas
+from ..support.checks import Array, InputError
+from ..support.statistics import derived_seed, over_runs
+from .flow_model import FlowModel
+from .flow_observations import PLACES
+from .flow_prediction import Prediction, Results, names_at_given_pressure
+from .forecast import Forecast
+
+USUAL_WORK = 3e9
+"""By default, a flow stops at about this many particle-steps, and its larger error is reported."""
+PATIENCE = 10
+"""With a tolerance, a run is preferred to laws that miss it until its shortest takes this many times the usual work."""
+DENSEST = 0.1
+"""The number density times the cube of the diameter. Boltzmann's equation needs it to be small."""
+CURVE_PLACES = np.linspace(0, 1, 21)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The gas's part of every row, at one set of parameters."""
+
+    values: Array
+    """(group, row)."""
+    slopes: Array
+    """(group, row, free parameter). Those in the offsets are 0."""
+    along: Array
+    """Each row's slope along the curves' axis, if that is a setting."""
+    across: dict[int, tuple[Array, Array]]
+    """If the axis is the place: for one row of each curve, the values at CURVE_PLACES and their slopes."""
+    law_errors: Array
+    """(row, source)."""
+    by_laws: Array
+    simulated: Array
+    """Whether each row came from a run. One in a vacuum needs neither laws nor a run."""
+    bias: float
+    doubts: list[str]
+
+
+class Trials:
+    def __init__(self, model: FlowModel, names: Sequence[str], axis: str | None, forecast: Forecast) -> None:
+        """`axis` is the setting or the place along which curves will be drawn."""
+        self.model = model
+        self.names = names
+        self.axis = axis
+        self.forward_solves = 0
+        self._of_flow = [name for name in names if name not in model.offsets.names]
+        self._forecast = forecast
+        self._seconds: dict[int, float] = {}
+        self._final_work: dict[int, float] = {}
+        self._speed = 0.0
+        self._doubts: list[str] = []
+
+    def run(self, values: Mapping[str, float], roughness: float, seed: int, trials_left: int) -> Trial:
+        """Run each flow until its rows have `roughness` times their allowed errors."""
+        model = self.model
+        self._doubts = []
+        predictions = []
+        for index in range(len(model.flows)):
+            began = time.monotonic()
+            predictions.append(self._predicted(index, values, roughness, derived_seed(seed, "flow", index)))
+            self._seconds[index] = time.monotonic() - began
+            self._forecast.expect(self._seconds_left(index, trials_left))
+        return self._joined(predictions)
+
+    def _curves_in(self, rows: list[int]) -> list[int]:
+        """Return one row of each profile that is drawn across the gap."""
+        if self.axis not in PLACES:
+            return []
+        return list({self.model.rows[row].observable: row for row in rows}.values())
+
+    def _predicted(self, index: int, values: Mapping[str, float], roughness: float, seed: int) -> Prediction:
+        """Its results are the flow's rows and then its curves; its slopes end with that along the axis."""
+        model = self.model
+        rows = model.flows[index]
+        first = model.rows[rows[0]]
+        keys = [*self._of_flow, *([self.axis] if self.axis and self.axis not in PLACES else [])]
+        drawn = [Profile(model.rows[row].observable, place) for row in self._curves_in(rows) for place in CURVE_PLACES]
+        if first.in_vacuum:
+            return Prediction.of_vacuum(len(rows) + len(drawn), len(keys))
+        case = model.case_of(first, values)
+        results = [model.result_of(model.rows[row], case) for row in rows]
+        pressure = model.settings_of(first, values).get("pressure")
+        names = names_at_given_pressure(keys) if pressure else keys
+        if takes_laws(model, rows, values):
+            self._final_work.pop(index, None)
+            prediction = Prediction.of_laws(case, [*results, *drawn], names)
+        else:
+            tape = self._sampled(index, values, results, roughness, seed)
+            prediction = Prediction.of_run(tape, [*results, *drawn], names)
+        return prediction.at_given_pressure(case, pressure, keys) if pressure else prediction
+
+    def _sampled(self, index: int, values: Mapping[str, float], results: Results, roughness: float, seed: int) -> Tape:
+        model = self.model
+        rows = model.flows[index]
+        with model.naming(model.rows[rows[0]]):
+            final = plan_for(model.request(rows, values))
+
+        def goal(tape: Tape) -> float:
+            errors = over_runs(Estimator(tape).by_group(results, [])[0]).standard_error
+            ratio = float(np.max(errors / model.allowed[rows]))
+            if not model.tolerance:
+                ratio = min(ratio, math.sqrt(USUAL_WORK / _work(tape, tape.settings.duration)))
+            duration = ratio**2 * tape.settings.duration
+            needed = tape.settings.particles * duration / (final.dt * final.units.time)
+            if needed > MOST_WORK:
+                raise InputError(
+                    f"{model.path}, line {model.rows[rows[0]].line}: tolerance = {model.tolerance:g} would need about "
+                    f"{needed:.1g} particle-steps; the limit is {MOST_WORK:.0e}. Take a larger one, or leave it out"
+                )
+            self._final_work[index] = needed + final.work
+            return ratio / roughness
+
+        began = time.monotonic()
+        tape, doubts = sample(model.request(rows, values, roughness, seed), goal)
+        work = _work(tape, tape.settings.warm_up + tape.settings.duration)
+        self._speed = max(self._speed, work / (time.monotonic() - began))
+        self._doubts += doubts
+        self.forward_solves += 1
+        return tape
+
+    def _seconds_left(self, index: int, trials_left: int) -> float:
+        """The last trial takes most of the sampling. Flows that have not run yet are taken to be like the others."""
+        flows = len(self.model.flows)
+        last_trial = sum(self._final_work.values()) / (self._speed or 1) * flows / len(self._seconds)
+        if not trials_left:
+            return sum(work for later, work in self._final_work.items() if later > index) / (self._speed or 1)
+        typical = statistics.median_low(self._seconds.values())
+        return 1.3 * last_trial + typical * (flows * trials_left + flows - index - 1)
+
+    def _joined(self, predictions: Sequence[Prediction]) -> Trial:
+        model = self.model
+        count = len(model.rows)
+        groups = len(predictions[0].values)
+        columns = [self.names.index(name) for name in self._of_flow]
+        values = np.empty((groups, count))
+        slopes = np.empty((groups, count, len(self.names)))
+        along = np.empty(count)
+        law_errors = np.empty((count, predictions[0].law_errors.shape[1]))
+        by_laws = np.empty(count, bool)
+        across = {}
+        for prediction, rows in zip(predictions, model.flows, strict=True):
+            in_free = np.zeros((*prediction.values.shape, len(self.names)))
+            in_free[..., columns] = prediction.slopes[..., : len(columns)]
+            own = slice(len(rows))
+            values[:, rows] = prediction.values[:, own]
+            slopes[:, rows] = in_free[:, own]
+            along[rows] = prediction.slopes[:, own, len(columns) :].sum(axis=2).mean(axis=0)
+            law_errors[rows] = prediction.law_errors[own]
+            by_laws[rows] = prediction.by_laws
+            for k, row in enumerate(self._curves_in(rows)):
+                curve = len(rows) + k * len(CURVE_PLACES) + np.arange(len(CURVE_PLACES))
+                across[row] = prediction.values[:, curve].mean(axis=0), in_free[:, curve].mean(axis=0)
+        simulated = ~by_laws & [not row.in_vacuum for row in model.rows]
+        bias = max(prediction.bias for prediction in predictions)
+        doubts = list(dict.fromkeys(self._doubts))
+        return Trial(values, slopes, along, across, law_errors, by_laws, simulated, bias, doubts)
+
+
+def takes_laws(model: FlowModel, rows: list[int], values: Mapping[str, float]) -> bool:
+    """Tell whether the laws are as good as these rows need, or else a run too long. Refuse a flow that has neither."""
+    request = model.request(rows, values)
+    case = request.case
+    results = [model.result_of(model.rows[row], case) for row in rows]
+    with model.naming(model.rows[rows[0]]):
+        _require_dilute(case)
+        if case.knudsen > HIGHEST_KNUDSEN or not all(map(has_law, results)):
+            plan_for(request)
+            return False
+        if np.all(np.linalg.norm(by_slip_laws(case, results).errors, axis=1) <= model.allowed[rows]):
+            return True
+    try:
+        return plan_for(request).work > USUAL_WORK * (PATIENCE if model.tolerance else 1)
+    except InputError:
+        return True
+
+
+def _require_dilute(case: Case) -> None:
+    gas = case.gas
+    if isinstance(gas, VSSGas) and (packing := gas.number_density * gas.diameter**3) > DENSEST:
+        raise InputError(
+            f"this density is too large for a dilute gas: number_density × diameter³ is {packing:.2g}, and must be "
+            f"far below 1. Check the units of both"
+        )
+
+
+def _work(tape: Tape, time: float) -> float:
+    return tape.settings.particles * time / tape.settings.dt
