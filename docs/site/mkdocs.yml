@@ -26,6 +26,7 @@ nav:
       - docs/flows.md
       - docs/calibration.md
       - docs/fitting.md
+      - docs/laboratory-files.md
       - docs/extending.md
   - The library: [docs/api.md, docs/reference.md]
   - The study: [docs/workflow.md, config/README.md, docs/artifacts.md, docs/cluster.md, docs/findings.md]

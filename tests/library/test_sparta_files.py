@@ -78,3 +78,39 @@ def test_internal_energy_gets_a_warning(files):
 def test_a_bad_file_is_refused_with_its_cause(files, texts, name, cause):
     with pytest.raises(ValueError, match=cause):
         ad.VSSGas.from_sparta(*files(**texts), name, number_density=1)
+
+
+@pytest.mark.parametrize(
+    "vss",
+    [
+        VSS + "Ar (H2O)2 4.5e-10 0.7 300 1.1\nAr 1-butene 4.5e-10 0.7 300 1.1\nAr [M]+ 4.5e-10 0.7 300 1.1\n",
+        VSS + "Ar 4.11E-10 0.810 273.15 1.40\nAr Ar 41.1e-11 .81 273.15 1.4 18.1 91.5 9.1 220.0\n",
+        "".join(f"S{k} Ar 4.5e-10 0.7 300 1.1 18.1 91.5 9.1 220.0\n" for k in range(60_000)) + VSS,
+    ],
+    ids=["pairs", "repeats", "database"],
+)
+def test_lines_that_change_nothing_are_passed_over(files, vss):
+    repeated = SPECIES + "Ar 40 6.63e-26 0 0 0 0 0 1 0"
+    assert ad.VSSGas.from_sparta(*files(repeated, vss), "Ar", number_density=1e21) == ARGON
+
+
+@pytest.mark.parametrize("name", ["my gas.vhs", "my gas.hs", "pairs.data"])
+def test_a_file_of_collisions_may_have_spartas_other_endings(files, tmp_path, name):
+    species, _ = files()
+    (tmp_path / name).write_text("Ar 3.6e-10 0.5 273.15 1.0")
+    spheres = ARGON.with_parameters(diameter=3.6e-10, omega=0.5, alpha=1)
+    assert gas_from({"gas": f"{species},{tmp_path / name}:Ar", "number_density": 1e21}) == spheres
+    if name.startswith("my gas"):
+        assert gas_from({"gas": f"{tmp_path / name}:Ar", "number_density": 1e21}) == spheres
+
+
+@pytest.mark.parametrize(
+    ("texts", "doubt"),
+    [
+        ({"species": SPECIES.replace("6.63E-26", "6.63E-27")}, "line 4: Ar has a molecular weight of 40, .* 3.993 amu"),
+        ({"vss": "Ar 4.11e-10 0.81 1.4 273.15"}, "swapped"),
+    ],
+)
+def test_a_likely_slip_in_a_file_is_named(files, texts, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        ad.VSSGas.from_sparta(*files(**texts), "Ar", number_density=1e21)

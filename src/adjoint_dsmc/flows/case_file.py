@@ -1,7 +1,7 @@
 """Case files: a flow's physics and its run as YAML. Their settings become flat, with keys like "lower.velocity"."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -171,9 +171,13 @@ def _flattened(given: Mapping[Any, Any], problems: Problems) -> Iterator[tuple[s
             problems.add(f"there is no key '{key}'; {advice}")
 
 
-def _advice(key: str, value: Any, known: Iterable[str]) -> str:
+def _advice(key: str, value: Any, known: Sequence[str]) -> str:
     if value is None and re.match(r"\d", key):
         return "between braces a comma ends a number, so write it with a decimal point"
+    for name in known:
+        unit = key.removeprefix(name).strip("_ ()[]")
+        if key.startswith(name) and units.measures(unit, si_units_of(ALIASES.get(name, name))):
+            return f"a unit follows its number, as in '{name}: {value} {unit}'"
     return suggestion(key, known)
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ..flows.case import LEAST_DENSITY, si_units_of
 from ..flows.case_file import ALIASES, DENSITIES, PHYSICS_KEYS, check_setting
 from ..flows.summary import units_of
+from ..physics.vss import full_name
 from ..support import spreadsheet, units
 from ..support.files import PathLike
 from ..support.names import FLOW_RESULTS, PROFILES
@@ -126,7 +127,7 @@ def _setting(line: int, key: str, cell: Cell, cells: CellReader, folder: Path) -
     if key == "gas" and not spreadsheet.is_error(cell.text):
         with cells.problems.noting(), naming(f"line {line}"):
             files = sparta_files(cell.text)
-            gas = str(files.beside(folder)) if files else cell.text
+            gas = str(files.beside(folder)) if files else full_name(cell.text)
             check_setting(key, gas)
             return gas
         return cell.text

@@ -1,6 +1,7 @@
 """The cells of an observation file as numbers in SI units."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from ..support import spreadsheet, units
@@ -30,8 +31,8 @@ class CellReader:
 
     def uncertainty(self, entry: Entry, name: str, value: float, si: str) -> float | None:
         """It may be a share of the value. Without a unit of its own, it has the value's."""
-        cell = entry.uncertainty
-        if not cell.text:
+        cell = entry.uncertainty._replace(text=re.sub(r"^(?:±|\+/?-)\s*", "", entry.uncertainty.text))
+        if not entry.uncertainty.text:
             return None
         what = f"the uncertainty of {name}"
         if units.share(unit_of(cell)):

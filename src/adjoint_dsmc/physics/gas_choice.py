@@ -7,7 +7,7 @@ from ..support.checks import InputError
 from ..support.sparta_names import sparta_files
 from .gas import Gas, MaxwellGas
 from .sparta import read_sparta
-from .vss import VSSGas, named_numbers
+from .vss import VSSGas, full_name, named_numbers
 
 MOLECULE_OPTIONS = ("mass", "diameter", "omega", "alpha", "reference_temperature")
 VSS_OPTIONS = ("number_density", *MOLECULE_OPTIONS)
@@ -31,7 +31,7 @@ def gas_from(options: Mapping[str, Any]) -> Gas:
 
 
 def gas_name(options: Mapping[str, Any]) -> str:
-    return str(options.get("gas") or "maxwell").strip()
+    return full_name(options.get("gas") or "maxwell")
 
 
 def numbers_of(gas: str) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import unicodedata
 from dataclasses import dataclass
 from typing import Self
 
@@ -26,10 +27,15 @@ TRIPLE_POINTS = {"neon": 24.6, "argon": 83.8, "krypton": 115.8, "xenon": 161.4}
 HEAVIEST_MOLECULE = 1000 * ATOMIC_MASS
 
 
+def full_name(gas: str) -> str:
+    """Return "argon" for "Ar" or "ARGON", and any text that names no known gas as it is."""
+    key = unicodedata.normalize("NFKC", str(gas)).strip().lower()
+    return key if key in NAMED_GASES else SYMBOLS.get(key, str(gas).strip())
+
+
 def named_numbers(name: str) -> dict[str, float]:
     """Return the mass, diameter, omega and alpha of a gas, by its name or its chemical symbol."""
-    key = str(name).strip().lower()
-    if (key := SYMBOLS.get(key, key)) not in NAMED_GASES:
+    if (key := full_name(name)) not in NAMED_GASES:
         raise InputError(
             f"there is no gas named '{name}'; {suggestion(key, NAMED_GASES)} "
             "(any other gas needs its own numbers, or SPARTA's files)"

@@ -67,10 +67,10 @@ def records(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int,
 
 
 def _is_comment(line: str, delimiter: str) -> bool:
-    """A spreadsheet's errors begin with # too, and so does a rule of nothing else."""
+    """A spreadsheet's errors begin with # too. `#NOTE!` and `####` are taken for one only in a row of data."""
     first, *others = map(clean, (line.strip() if delimiter == " " else line).split(delimiter))
-    is_rule = set(first) == {"#"} and not any(map(units.split, others))
-    return clean(line).startswith("#") and (is_rule or not is_error(first))
+    among_data = any(units.split(cell) or (is_error(cell) and cell.strip("#")) for cell in others)
+    return clean(line).startswith("#") and not (is_error(first) and (among_data or "/" in first))
 
 
 def is_error(cell: str) -> bool:

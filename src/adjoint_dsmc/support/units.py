@@ -127,7 +127,8 @@ def converted(value: float, unit: str, si: str, what: str, *, difference: bool =
         wanted = f"in {si} or another unit of {_KINDS.get(si, 'that kind')}"
         if share(unit) or any(_parsed(reading) is not None for _, reading in _readings(unit, si)):
             raise InputError(f"{what} is in '{shown}', but must be {wanted}")
-        raise InputError(f"{what} is in '{shown}', which is no known unit; it must be {wanted}")
+        capitals = " (letter case matters: m is milli, and M is mega)" if shown.startswith("M") else ""
+        raise InputError(f"{what} is in '{shown}', which is no known unit{capitals}; it must be {wanted}")
     # Without the last bit's round-off, 4.11 Å is the very number 4.11e-10, and gives the same run.
     result = float(f"{value * factor + (0 if difference else zero):.15g}")
     if not math.isfinite(result):
