@@ -1,5 +1,6 @@
 """The committed snapshot opens, is small, and shows what the docs say that it shows."""
 
+import html
 import math
 import re
 
@@ -10,7 +11,8 @@ from helpers import EXACT_GRADIENTS, ROOT
 
 from adjoint_dsmc.study import paper
 from adjoint_dsmc.study.loading import load_config, plans
-from adjoint_dsmc.study.report.audit import audit
+from adjoint_dsmc.study.origins import origins_of
+from adjoint_dsmc.study.report.audit import audit, checks
 from adjoint_dsmc.study.report.provenance import by_stage
 from adjoint_dsmc.study.summaries import load
 from adjoint_dsmc.support.settings_file import read_settings
@@ -25,21 +27,29 @@ def test_it_is_small_and_comes_from_its_configuration():
     )
 
 
-def test_every_stage_comes_from_one_unedited_commit_which_the_report_names():
-    stages = by_stage({stage: load(FOLDER / f"{stage}.nc") for stage in plans()})
-    commits = {commit for origin in stages.values() for commit in origin.commits}
-    assert len(commits) == 1
-    (commit,) = commits
-    assert re.fullmatch("[0-9a-f]{12}", commit)
-    page = (FOLDER / "report.html").read_text()
-    assert commit in page
-    assert "Every run and every summary comes from it" in page
+def test_the_results_come_from_one_unedited_commit_and_the_report_and_the_manual_name_every_commit():
+    """The optima's noise enters only their verdicts, so it may be as recent as the report."""
+    summaries = {stage: load(FOLDER / f"{stage}.nc") for stage in plans()}
+    runs = [origin for summary in summaries.values() for origin in origins_of(summary.attrs)]
+    assert len({origin.commit for origin in runs if origin.kind != "optimum_noise"}) == 1
+    for commit in {commit for origin in by_stage(summaries).values() for commit in origin.commits}:
+        assert re.fullmatch("[0-9a-f]{12}", commit)
+        assert commit in (FOLDER / "report.html").read_text()
+        assert commit in (ROOT / "docs" / "findings.md").read_text()
+
+
+def printed_verdicts():
+    """Return the lines on the paper's claims, and those on other results."""
+    sections = (FOLDER / "verdicts.txt").read_text().split("\n\n")
+    return [[" ".join(line.split()) for line in section.splitlines()[1:]] for section in sections]
 
 
 def test_its_verdicts_follow_from_its_summaries():
-    verdicts = audit({path.stem: load(path) for path in FOLDER.glob("*.nc")})
-    printed = [" ".join(line.split()) for line in (FOLDER / "verdicts.txt").read_text().splitlines()[1:]]
-    assert printed == [f"{verdict.outcome} {verdict.claim}" for verdict in verdicts]
+    summaries = {path.stem: load(path) for path in FOLDER.glob("*.nc")}
+    page = html.unescape((FOLDER / "report.html").read_text())
+    for printed, verdicts in zip(printed_verdicts(), (audit(summaries), checks(summaries)), strict=True):
+        assert printed == [f"{verdict.outcome} {verdict.claim}" for verdict in verdicts]
+        assert [verdict.claim for verdict in verdicts if verdict.evidence not in page] == []
 
 
 def test_table_6_is_the_papers_and_the_improved_grid_is_within_a_hundredth():
@@ -65,11 +75,13 @@ def rounded_up(value, digits):
 
 
 def in_the_readme():
-    verdicts = (FOLDER / "verdicts.txt").read_text().splitlines()[1:]
+    verdicts = printed_verdicts()[0]
     reproduced, adjoint = sum(line.startswith("reproduced") for line in verdicts), table("table4")
     distance = (abs(adjoint.value - adjoint.exact) / adjoint.standard_error).max()
     yield f"Of the paper's {len(verdicts)} claims, [{reproduced} are reproduced]"
     yield f"from {int(load(FOLDER / 'adjoint.nc').runs[0])} runs of 1e8 particles, are within {distance:.1f} standard"
+    optimisation = load(FOLDER / "optimisation.nc").sel(example="matching")
+    yield f"is {float(optimisation.exact_value / optimisation.landscape[0] - 1):.2%} above the lowest value"
 
 
 def in_the_findings():
@@ -93,6 +105,10 @@ def in_the_findings():
     final, coarse = (solves.get_group(level).values.T.ravel() for level in ("final", "coarse"))
     yield "it takes {:g} and {:g} forward solves, and L-BFGS-B takes {:g} and {:g}".format(*final)
     yield "they take {:g} and {:g} against {:g} and {:g}".format(*coarse)
+    poiseuille = table("flow_coefficients").query("case == 'rest' and coefficient == 'G'")
+    for own in poiseuille.itertuples():
+        yield row(f"{own.knudsen_number:.3g}", plus_minus(own.value, own.standard_error, 3), f"{own.published:.3f}")
+    yield f"The largest deviation is {rounded_up(poiseuille.deviation_in_percent.abs().max(), 2)}%"
 
 
 def on_real_gases():
@@ -109,7 +125,8 @@ def on_real_gases():
 
 
 def on_flows():
-    worst = table("flow_coefficients").dropna().groupby("case").deviation_in_percent.agg(lambda own: own.abs().max())
+    fluxes = table("flow_coefficients").query("coefficient != 'G'").dropna()
+    worst = fluxes.groupby("case").deviation_in_percent.agg(lambda own: own.abs().max())
     yield f"gas at rest | Within {rounded_up(worst['rest'], 2)}%"
     yield f"Kn = 0.1, 1 and 10 | Within {rounded_up(worst['couette'], 2)}%"
 
