@@ -135,7 +135,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         metavar="NAME",
         help="what to fit: temperature (default), T_x, T_y, T_z, or parameters of the gas; with --case, "
-        "accommodation (default) or any parameter of the case, such as lower.temperature",
+        "accommodation (default), any parameter of the case such as lower.temperature, or a constant offset",
     )
     fit.add_argument("--case", metavar="CASE.yaml", help="fit a steady flow between these walls")
     fit.add_argument("--tolerance", type=_in("1"), help="with --case: each prediction's relative standard error")

@@ -133,7 +133,7 @@ ANYTHING = st.recursive(
 )
 
 
-@pytest.mark.filterwarnings("ignore:.* is below")
+@pytest.mark.filterwarnings("ignore::adjoint_dsmc.physics.gas.ConventionWarning")
 @settings(max_examples=400)
 @given(key=st.sampled_from([*PHYSICS_KEYS, *RUN_KEYS, *TIME_KEYS, "lower", "start"]), value=ANYTHING)
 def test_any_value_gives_a_plan_or_a_clear_error(key, value, tmp_path_factory):

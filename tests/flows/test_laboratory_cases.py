@@ -47,7 +47,7 @@ def fit_options(monkeypatch):
     """Stop each fit where its runs would begin, and keep the options that it was given."""
     given = []
 
-    def stop(path, options, progress):
+    def stop(path, options, *_):
         given.append(options)
         raise InputError("the runs would begin here")
 
@@ -204,6 +204,11 @@ def test_fit_shows_its_input_and_its_doubts_before_any_run(written, fit_options,
     lines = [" ".join(line.split()) for line in capsys.readouterr().err.splitlines()]
     assert {"diameter 2.4e-10 m 2.4Å", "3 2 Pa lower.heat 59 W m-2 1.18 W m-2"} <= set(lines)
     assert any("'operator'" in line for line in lines)
+
+
+def test_a_flag_that_the_table_overrules_gets_a_warning(written, fit_options, capsys):
+    main(["fit", written("gas,lower.heat\nAr,5", "data.csv"), "--case", written(RIG), "--diameter", "3Å"])
+    assert "--diameter has no effect" in capsys.readouterr().err
 
 
 def test_the_flags_of_a_uniform_fit_take_units(written, fit_options):

@@ -5,19 +5,19 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..flows.case import si_units_of
-from ..flows.case_file import ALIASES, CaseSettings, case_from, changed, read_case
-from ..optimise.flow_observations import PLACES, Measurement, column_units, read_measurements
+from ..flows.case_file import ALIASES, case_from, changed, read_case
+from ..optimise.flow_model import settings_in
+from ..optimise.flow_observations import Measurement, column_units, read_measurements
 from ..optimise.observations import read_observations
+from ..optimise.offsets import OFFSET
 from ..physics.gas import ConventionWarning
-from ..physics.gas_choice import GAS_OPTIONS, MOLECULE_OPTIONS, gas_from
+from ..physics.gas_choice import GAS_OPTIONS, gas_from
 from ..support import units
 from ..support.console import remark
 from ..support.problems import Problems, naming
 from ..support.workbook import file_and_sheet
 from .outputs import check_outputs
 from .understood import bounds_table, case_table, measurements_table, observations_table, show_options
-
-OFFSET = "offset"
 
 
 def examined(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,13 +59,13 @@ def _examine_flows(options: Mapping[str, Any], problems: Problems) -> dict[str, 
             warnings.warn(message, ConventionWarning, stacklevel=1)
     with_gas = [row for row in rows if not row.in_vacuum]
     flags = {key: options[key] for key in (*GAS_OPTIONS, "seed", "tolerance", "particles", "dt") if key in options}
-    by_row = list(_of_case(rows[0])) if rows else []
-    overruled = [*by_row, *(MOLECULE_OPTIONS if "gas" in by_row else ()), *["number_density"] * ("pressure" in by_row)]
-    for key in [key for key in overruled if key in flags]:
+    by_row = list(settings_in(rows[0])) if rows else []
+    in_force = changed(flags, settings_in(rows[0])) if rows else flags
+    for key in [key for key in flags if key in by_row or key not in in_force]:
         message = f"--{key.replace('_', '-')} has no effect, since the table's columns replace it in every row."
         warnings.warn(message, ConventionWarning, stacklevel=1)
     with problems.noting():
-        read_case(options["case"], changed(flags, _of_case(with_gas[0])) if with_gas else None)
+        read_case(options["case"], changed(flags, settings_in(with_gas[0])) if with_gas else None)
 
     def units_of(name: str) -> str:
         return _offset_units(name, rows) if OFFSET in name.lower() else si_units_of(name.lower())
@@ -76,23 +76,18 @@ def _examine_flows(options: Mapping[str, Any], problems: Problems) -> dict[str, 
     cases = []
     for row in with_gas:
         with naming(f"{options['case']}, with line {row.line} of {options['file']}"):
-            cases.append(case_from(changed(settings, _of_case(row))))
+            cases.append(case_from(changed(settings, settings_in(row))))
     if cases:
-        first = changed(settings, _of_case(with_gas[0]))
+        first = changed(settings, settings_in(with_gas[0]))
         remark(f"{case_table(first, cases[0], by_row).as_text()}\n")
         remark(f"{measurements_table(rows, cases[0].in_si).as_text()}\n")
     _show_bounds(bounds, units_of)
     return bounds
 
 
-def _of_case(row: Measurement) -> CaseSettings:
-    return {key: value for key, value in row.conditions.items() if key not in PLACES}
-
-
 def _offset_units(name: str, rows: Sequence[Measurement]) -> str:
     """An offset has the units of what is measured."""
-    observables = [row.observable for row in rows if row.observable in name.lower()] or [row.observable for row in rows]
-    return column_units(observables[0])
+    return column_units(name.lower().removesuffix(OFFSET).rstrip(".") or rows[0].observable)
 
 
 def _bounds(
