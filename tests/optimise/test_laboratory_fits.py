@@ -203,3 +203,26 @@ def test_a_good_fit_of_very_certain_data_ends_with_a_small_misfit():
     options = {"gas": "argon", "number_density": 1e21, "temperature": (150, 600, 300), "free": ["diameter"]}
     result = fit(ROOT / "config/observations/argon.csv", options | {"particles": 20_000, "runs": 3, "diameter": 3e-10})
     assert result.history[-1, 0] < stats.chi2.isf(FALSE_ALARM, 5) < result.history[0, 0]
+
+
+def free_molecular_flux(observable, accommodation):
+    """Between FAINT_PLATES, to first order in the drive."""
+    arrivals = 1e17 * math.sqrt(BOLTZMANN * 300 / (2 * math.pi * MASS))
+    carried = MASS * 0.1 if observable == "lower.shear" else 2 * BOLTZMANN * 1
+    return arrivals * carried * accommodation / (2 - accommodation)
+
+
+FAINT_PLATES = HARD_SPHERES.replace(str(WIDTH), "1e-3") + (
+    "number_density: 1e17\nlower: {temperature: 299.5}\nupper: {temperature: 300.5, velocity: 0.1}"
+)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("observable", ["lower.shear", "lower.heat"])
+def test_a_faint_signal_gives_the_accommodation(written, observable):
+    value = free_molecular_flux(observable, 0.7)
+    data = written(f"{observable},uncertainty\n{value},{0.02 * value}")
+    best = fit_flows(data, {"case": written(FAINT_PLATES, "case.yaml")}).optimum
+    assert best.converged
+    assert abs(best.values[0] - 0.7) < SURE * best.sampling_uncertainty[0] < 0.03
+    assert best.data_uncertainty[0] == pytest.approx(0.02 * 0.7 * 1.3 / 2, rel=0.15)

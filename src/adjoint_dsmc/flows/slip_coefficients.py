@@ -7,8 +7,8 @@ import numpy as np
 
 from ..support.checks import Array
 
-SLIP_LAYER = (0.114, 0.1, 0.0, 0.0)
-JUMP_LAYER = (0.14, 0.1, 0.0, 0.0)
+SLIP_LAYER = (0.1277, 0.0782, -0.0073, 0.0102)
+JUMP_LAYER = (0.1281, 0.1191, 0.0038, 0.0176)
 """The coefficients of `layer_terms`. workflow/benchmarks/slip_laws.py fits them to DSMC runs."""
 
 

@@ -12,7 +12,7 @@ from .slab import SIDES
 from .slip_flow import ENDS, Medium, SlipFlow, slip_flows
 
 HIGHEST_KNUDSEN = 0.2
-"""The error has been measured up to here."""
+"""Up to here, the laws miss a linear response by less than a fit's runs do by default, which is 0.4%."""
 STEP = 1e-6
 """For differences, as a share of a parameter's scale."""
 DOUBTFUL = ("viscosity", "conductivity", "momentum_grip", "energy_grip")
@@ -113,11 +113,15 @@ def _steepness(medium: Medium, flow: SlipFlow) -> tuple[Array, Array]:
 
 
 def _doubts(medium: Medium, flow: SlipFlow) -> dict[str, Array | float]:
-    """Return the relative standard deviation of each doubtful number."""
+    """Return the relative standard deviation of each doubtful number.
+
+    The terms are those that the next order would add. Their factors, here and in `_left_out`, were set by DSMC runs,
+    and workflow/benchmarks/slip_laws.py shows how well they cover the error.
+    """
     shearing, warming = _steepness(medium, flow)
-    in_the_gas = 3e-4 + 2 * _mean(shearing**2, flow)
+    in_the_gas = 3e-4 + 2 * _mean(shearing**2, flow) + 2 * warming.max() ** 2
     overlap = _mean(flow.free_path, flow) ** 2
-    at_the_walls = (0.004 + 0.15 * overlap) * np.minimum(medium.momentum_grip, 1) + 0.5 * (shearing + warming)[ENDS]
+    at_the_walls = (0.004 + 0.15 * overlap) * np.minimum(medium.momentum_grip, 1) + 0.6 * (shearing + warming)[ENDS]
     return dict(zip(DOUBTFUL, [in_the_gas, in_the_gas, at_the_walls, at_the_walls], strict=True))
 
 
@@ -130,9 +134,9 @@ def _left_out(what: Profile | str, medium: Medium, flow: SlipFlow, case: Case) -
     shearing, warming = _steepness(medium, flow)
     distances = np.array([flow.x, 1 - flow.x]) / flow.free_path[ENDS, None]
     layers = np.exp(-(np.abs(distances) ** 0.6))
-    of_velocity = 0.5 * (shearing * np.sqrt(flow.temperature))[ENDS] @ layers
+    of_velocity = (shearing * np.sqrt(flow.temperature))[ENDS] @ layers
     of_velocity += abs(medium.force) * flow.viscosity / flow.pressure
-    of_temperature = warming[ENDS] @ layers + shearing**2
+    of_temperature = (warming + 10 * warming**2)[ENDS] @ layers + shearing**2
     of_pressure = _mean(of_temperature, flow)
     name = what.name if isinstance(what, Profile) else what.split(".")[-1]
     sizes = {

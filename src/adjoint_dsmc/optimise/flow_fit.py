@@ -19,12 +19,13 @@ from .fit_result import Fit, Interrupted, Progress, stored_bounds
 from .flow_curves import NO_AXIS, Series
 from .flow_model import FlowModel
 from .flow_observations import read_measurements
-from .flow_trials import Trial, Trials, takes_laws
+from .flow_trials import Trial, Trials
 from .forecast import Announce, Forecast
 from .free_parameters import Range, ranges_of_flow
 from .offsets import OFFSET, Offsets, offset_names
 from .optimum import FAINTEST, Linearised, concluded
 from .solvers import require_one_accommodation
+from .switch_over import takes_laws
 
 ROUGHNESS = (10, 3, 1)
 """The errors of the runs in each phase, over those of the last. Cost goes as their inverse square."""

@@ -1,34 +1,31 @@
 """A fit's trials: each predicts every row, by DSMC or, near the continuum, by the slip and jump laws."""
 
+import dataclasses
 import math
 import statistics
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..flows.case import Case
 from ..flows.estimates import Estimator
 from ..flows.plan import MOST_WORK, plan_for
+from ..flows.request import Request
 from ..flows.simulate import sample
-from ..flows.slip_laws import HIGHEST_KNUDSEN, by_slip_laws, has_law
 from ..flows.tape import Tape
 from ..physics.profile import Profile
-from ..physics.vss import VSSGas
 from ..support.checks import Array, InputError
 from ..support.statistics import derived_seed, over_runs
+from .faint_drives import Twin, twins_of
 from .flow_model import FlowModel
 from .flow_observations import PLACES
 from .flow_prediction import Prediction, Results, names_at_given_pressure
 from .forecast import Forecast
+from .switch_over import USUAL_WORK, takes_laws
 
-USUAL_WORK = 3e9
-"""By default, a flow stops at about this many particle-steps, and its larger error is reported."""
-PATIENCE = 10
-"""With a tolerance, a run is preferred to laws that miss it until its shortest takes this many times the usual work."""
-DENSEST = 0.1
-"""The number density times the cube of the diameter. Boltzmann's equation needs it to be small."""
+TWIN_ROUGHNESS = 3
+"""A faint flow's stronger twin gives only gradients, which may be this much rougher."""
 CURVE_PLACES = np.linspace(0, 1, 21)
 
 
@@ -104,6 +101,12 @@ class Trials:
         else:
             tape = self._sampled(index, values, results, roughness, seed)
             prediction = Prediction.of_run(tape, [*results, *drawn], names)
+            for twin in twins_of(case, [*results, *drawn]):
+                if columns := [k for k, name in enumerate(names) if name not in twin.drives]:
+                    stronger = self._twin_sampled(index, values, results, twin, roughness, seed)
+                    slopes = Prediction.of_run(stronger, [*results, *drawn], names).slopes / twin.gain
+                    faint = np.ix_(range(len(slopes)), twin.results, columns)
+                    prediction.slopes[faint] = slopes[faint]
         return prediction.at_given_pressure(case, pressure, keys) if pressure else prediction
 
     def _sampled(self, index: int, values: Mapping[str, float], results: Results, roughness: float, seed: int) -> Tape:
@@ -113,10 +116,7 @@ class Trials:
             final = plan_for(model.request(rows, values))
 
         def goal(tape: Tape) -> float:
-            errors = over_runs(Estimator(tape).by_group(results, [])[0]).standard_error
-            ratio = float(np.max(errors / model.allowed[rows]))
-            if not model.tolerance:
-                ratio = min(ratio, math.sqrt(USUAL_WORK / _work(tape, tape.settings.duration)))
+            ratio = self._shortfall(tape, rows, results)
             duration = ratio**2 * tape.settings.duration
             needed = tape.settings.particles * duration / (final.dt * final.units.time)
             if needed > MOST_WORK:
@@ -127,8 +127,33 @@ class Trials:
             self._final_work[index] = needed + final.work
             return ratio / roughness
 
+        return self._timed(model.request(rows, values, roughness, seed), goal)
+
+    def _twin_sampled(
+        self, index: int, values: Mapping[str, float], results: Results, twin: Twin, roughness: float, seed: int
+    ) -> Tape:
+        rows = self.model.flows[index]
+        faint = [k for k in twin.results if k < len(rows)]
+        request = self.model.request(rows, values, TWIN_ROUGHNESS * roughness, derived_seed(seed, *twin.drives))
+        request = dataclasses.replace(request, case=request.case.with_parameters(twin.drives))
+
+        def goal(tape: Tape) -> float:
+            ratio = self._shortfall(tape, [rows[k] for k in faint], [results[k] for k in faint], twin.gain)
+            return ratio / (TWIN_ROUGHNESS * roughness)
+
+        return self._timed(request, goal)
+
+    def _shortfall(self, tape: Tape, rows: list[int], results: Results, gain: float = 1.0) -> float:
+        """Return the largest ratio of an error to its allowance, which grows for a prediction far above the data."""
+        model = self.model
+        predicted, errors = over_runs(Estimator(tape).by_group(results, [])[0] / gain)
+        excess = np.maximum((np.abs(predicted) - 3 * errors) / model.carried[rows], 1)
+        ratio = float(np.max(errors / (excess * model.allowed[rows])))
+        return ratio if model.tolerance else min(ratio, math.sqrt(USUAL_WORK / _work(tape, tape.settings.duration)))
+
+    def _timed(self, request: Request, goal: Callable[[Tape], float]) -> Tape:
         began = time.monotonic()
-        tape, doubts = sample(model.request(rows, values, roughness, seed), goal)
+        tape, doubts = sample(request, goal)
         work = _work(tape, tape.settings.warm_up + tape.settings.duration)
         self._speed = max(self._speed, work / (time.monotonic() - began))
         self._doubts += doubts
@@ -171,33 +196,6 @@ class Trials:
         bias = max(prediction.bias for prediction in predictions)
         doubts = list(dict.fromkeys(self._doubts))
         return Trial(values, slopes, along, across, law_errors, by_laws, simulated, bias, doubts)
-
-
-def takes_laws(model: FlowModel, rows: list[int], values: Mapping[str, float]) -> bool:
-    """Tell whether the laws are as good as these rows need, or else a run too long. Refuse a flow that has neither."""
-    request = model.request(rows, values)
-    case = request.case
-    results = [model.result_of(model.rows[row], case) for row in rows]
-    with model.naming(model.rows[rows[0]]):
-        _require_dilute(case)
-        if case.knudsen > HIGHEST_KNUDSEN or not all(map(has_law, results)):
-            plan_for(request)
-            return False
-        if np.all(np.linalg.norm(by_slip_laws(case, results).errors, axis=1) <= model.allowed[rows]):
-            return True
-    try:
-        return plan_for(request).work > USUAL_WORK * (PATIENCE if model.tolerance else 1)
-    except InputError:
-        return True
-
-
-def _require_dilute(case: Case) -> None:
-    gas = case.gas
-    if isinstance(gas, VSSGas) and (packing := gas.number_density * gas.diameter**3) > DENSEST:
-        raise InputError(
-            f"this density is too large for a dilute gas: number_density × diameter³ is {packing:.2g}, and must be "
-            f"far below 1. Check the units of both"
-        )
 
 
 def _work(tape: Tape, time: float) -> float:
