@@ -1,4 +1,4 @@
-"""Make the DSMC runs that slip_laws.py reads. It takes about 40 minutes on one core, and goes on where it stopped.
+"""Make the DSMC runs that slip_laws.py reads. It takes about half an hour on one core, and goes on where it stopped.
 
 There are three seeded random samples. The linear response of a gas near the continuum gives the laws' coefficients.
 That of a rarer gas, and driven flows, show the laws' error.
@@ -31,8 +31,8 @@ class Sample(NamedTuple):
 
 RUNS = Path(__file__).parents[2] / "tests/data/slip_runs.csv"
 SAMPLES = {
-    "linear": Sample(32, (0.1, 0.16), 7e8, 0.003),
-    "driven": Sample(48, (0.025, 0.3), 6e8, 0.005),
+    "linear": Sample(25, (0.1, 0.16), 7e8, 0.003),
+    "driven": Sample(25, (0.025, 0.3), 6e8, 0.005),
     "rare": Sample(12, (0.16, 0.5), 3e8, 0.003),
 }
 TEMPERATURE = 300

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..support.checks import Array
 
-SLIP_LAYER = (0.1277, 0.0782, -0.0073, 0.0102)
-JUMP_LAYER = (0.1281, 0.1191, 0.0038, 0.0176)
+SLIP_LAYER = (0.1251, 0.0822, -0.004, 0.0034)
+JUMP_LAYER = (0.1291, 0.1154, 0.0098, 0.016)
 """The coefficients of `layer_terms`. workflow/benchmarks/slip_laws.py fits them to DSMC runs."""
 
 

@@ -121,7 +121,7 @@ def _doubts(medium: Medium, flow: SlipFlow) -> dict[str, Array | float]:
     shearing, warming = _steepness(medium, flow)
     in_the_gas = 3e-4 + 2 * _mean(shearing**2, flow) + 2 * warming.max() ** 2
     overlap = _mean(flow.free_path, flow) ** 2
-    at_the_walls = (0.004 + 0.15 * overlap) * np.minimum(medium.momentum_grip, 1) + 0.6 * (shearing + warming)[ENDS]
+    at_the_walls = (0.005 + 0.15 * overlap) * np.minimum(medium.momentum_grip, 1) + 0.6 * (shearing + warming)[ENDS]
     return dict(zip(DOUBTFUL, [in_the_gas, in_the_gas, at_the_walls, at_the_walls], strict=True))
 
 

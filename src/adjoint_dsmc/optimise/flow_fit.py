@@ -64,9 +64,12 @@ class FlowFitRequest:
         self._check_names()
         self.guess, self.lower, self.upper = self._ranges(options.get("bounds", {}))
         guess = dict(zip(self.names, self.guess.tolist(), strict=True))
-        for flow in self.model.flows:
-            if not rows[flow[0]].in_vacuum:
-                takes_laws(self.model, flow, guess)
+        self.runs = [
+            index
+            for index, flow in enumerate(self.model.flows)
+            if not rows[flow[0]].in_vacuum and not takes_laws(self.model, flow, guess)
+        ]
+        """The flows that need DSMC at the guess."""
 
     def _check_names(self) -> None:
         known = [*self.case.names, *offset_names(self.model.rows)]
@@ -140,7 +143,7 @@ def fit_flows(
         for warning in _about_known_plates(request):
             announce(f"Warning: {warning}")
     axis = Series(request.model).axis
-    trials = Trials(request.model, request.names, None if axis == NO_AXIS else axis, Forecast(announce))
+    trials = Trials(request.model, request.names, None if axis == NO_AXIS else axis, request.runs, Forecast(announce))
     roughness = request.roughness
     reached: Reached | None = None
     x = request.guess

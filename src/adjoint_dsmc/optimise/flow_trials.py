@@ -24,6 +24,8 @@ from .flow_prediction import Prediction, Results, names_at_given_pressure
 from .forecast import Forecast
 from .switch_over import USUAL_WORK, takes_laws
 
+WORK_OF_ALL = 5e9
+"""By default, a trial's flows share about this many particle-steps. Their errors average out in the parameters."""
 TWIN_ROUGHNESS = 3
 """A faint flow's stronger twin gives only gradients, which may be this much rougher."""
 CURVE_PLACES = np.linspace(0, 1, 21)
@@ -51,16 +53,20 @@ class Trial:
 
 
 class Trials:
-    def __init__(self, model: FlowModel, names: Sequence[str], axis: str | None, forecast: Forecast) -> None:
-        """`axis` is the setting or the place along which curves will be drawn."""
+    def __init__(
+        self, model: FlowModel, names: Sequence[str], axis: str | None, runs: Sequence[int], forecast: Forecast
+    ) -> None:
+        """`axis` is the setting or the place along which curves will be drawn. At first, the flows `runs` need DSMC."""
         self.model = model
         self.names = names
         self.axis = axis
         self.forward_solves = 0
         self._of_flow = [name for name in names if name not in model.offsets.names]
         self._forecast = forecast
+        self._most_work = min(USUAL_WORK, WORK_OF_ALL / max(len(runs), 1))
         self._seconds: dict[int, float] = {}
-        self._final_work: dict[int, float] = {}
+        self._final_work = dict.fromkeys(runs, math.nan)
+        """Of each flow that needs DSMC, once it is known."""
         self._speed = 0.0
         self._doubts: list[str] = []
 
@@ -72,7 +78,7 @@ class Trials:
         for index in range(len(model.flows)):
             began = time.monotonic()
             predictions.append(self._predicted(index, values, roughness, derived_seed(seed, "flow", index)))
-            self._seconds[index] = time.monotonic() - began
+            self._seconds[index] = min(time.monotonic() - began, self._seconds.get(index, math.inf))
             self._forecast.expect(self._seconds_left(index, trials_left))
         return self._joined(predictions)
 
@@ -149,7 +155,9 @@ class Trials:
         predicted, errors = over_runs(Estimator(tape).by_group(results, [])[0] / gain)
         excess = np.maximum((np.abs(predicted) - 3 * errors) / model.carried[rows], 1)
         ratio = float(np.max(errors / (excess * model.allowed[rows])))
-        return ratio if model.tolerance else min(ratio, math.sqrt(USUAL_WORK / _work(tape, tape.settings.duration)))
+        return (
+            ratio if model.tolerance else min(ratio, math.sqrt(self._most_work / _work(tape, tape.settings.duration)))
+        )
 
     def _timed(self, request: Request, goal: Callable[[Tape], float]) -> Tape:
         began = time.monotonic()
@@ -162,12 +170,16 @@ class Trials:
 
     def _seconds_left(self, index: int, trials_left: int) -> float:
         """The last trial takes most of the sampling. Flows that have not run yet are taken to be like the others."""
-        flows = len(self.model.flows)
-        last_trial = sum(self._final_work.values()) / (self._speed or 1) * flows / len(self._seconds)
-        if not trials_left:
-            return sum(work for later, work in self._final_work.items() if later > index) / (self._speed or 1)
-        typical = statistics.median_low(self._seconds.values())
-        return 1.3 * last_trial + typical * (flows * trials_left + flows - index - 1)
+        flows = range(len(self.model.flows))
+        seconds = 0.0
+        for kind in (self._final_work.keys(), set(flows) - self._final_work.keys()):
+            typical = statistics.median_low([self._seconds[own] for own in kind if own in self._seconds] or [0])
+            seconds += typical * (trials_left * len(kind) + sum(own > index for own in kind))
+        known = [work for work in self._final_work.values() if not math.isnan(work)]
+        waiting = [work for own, work in self._final_work.items() if trials_left or own > index]
+        if known:
+            seconds += np.nan_to_num(waiting, nan=statistics.fmean(known)).sum() / self._speed
+        return seconds
 
     def _joined(self, predictions: Sequence[Prediction]) -> Trial:
         model = self.model

@@ -14,7 +14,9 @@ from .flow_model import FlowModel
 USUAL_WORK = 3e9
 """By default, a flow stops at about this many particle-steps, and its larger error is reported."""
 PATIENCE = 10
-"""With a tolerance, a run is preferred to laws that miss it until its shortest takes this many times the usual work."""
+"""The worse the laws, the longer a run may be: up to this many times the usual work, and always with a tolerance."""
+WITH_BIAS = 1.5
+"""A run's standard error and its bias together, over the first alone. Laws that are as good are taken."""
 DENSEST = 0.1
 """The number density times the cube of the diameter. Boltzmann's equation needs it to be small."""
 
@@ -29,10 +31,12 @@ def takes_laws(model: FlowModel, rows: list[int], values: Mapping[str, float]) -
         if case.knudsen > HIGHEST_KNUDSEN or not all(map(has_law, results)):
             plan_for(request)
             return False
-        if np.all(np.linalg.norm(by_slip_laws(case, results).errors, axis=1) <= model.allowed[rows]):
-            return True
+        errors = np.linalg.norm(by_slip_laws(case, results).errors, axis=1)
+    if (excess := np.max(errors / model.allowed[rows]) / WITH_BIAS) <= 1:
+        return True
+    patience = PATIENCE if model.tolerance else min(excess, PATIENCE)
     try:
-        return plan_for(request).work > USUAL_WORK * (PATIENCE if model.tolerance else 1)
+        return bool(plan_for(request).work > patience * USUAL_WORK)
     except InputError:
         return True
 
