@@ -85,7 +85,7 @@ def slip_flows(media: Sequence[Medium]) -> list[SlipFlow]:
         if np.abs(flows.temperature / temperature - 1).max() < SETTLED:
             return [SlipFlow._make(fields) for fields in zip(*flows, strict=True)]
         # A hotter gas is stiffer, and so a force heats it less. Whole steps would overshoot.
-        temperature = np.sqrt(temperature * flows.temperature) if every.force.any() else flows.temperature
+        temperature = np.sqrt(temperature * flows.temperature) if np.any(every.force) else flows.temperature
     raise InputError("the slip and jump laws find no steady flow; check the units of the force and the velocities")
 
 
