@@ -66,7 +66,7 @@ class Trials:
         self._most_work = min(USUAL_WORK, WORK_OF_ALL / max(len(runs), 1))
         self._seconds: dict[int, float] = {}
         self._final_work = dict.fromkeys(runs, math.nan)
-        """Of each flow that needs DSMC, once it is known."""
+        """For each flow that needs DSMC: what its last run will take beyond a rough one, once that is known."""
         self._speed = 0.0
         self._doubts: list[str] = []
 
@@ -130,7 +130,8 @@ class Trials:
                     f"{model.path}, line {model.rows[rows[0]].line}: tolerance = {model.tolerance:g} would need about "
                     f"{needed:.1g} particle-steps; the limit is {MOST_WORK:.0e}. Take a larger one, or leave it out"
                 )
-            self._final_work[index] = needed + final.work
+            so_far = _work(tape, tape.settings.warm_up + tape.settings.duration)
+            self._final_work[index] = max(needed, final.work, so_far) - so_far
             return ratio / roughness
 
         return self._timed(model.request(rows, values, roughness, seed), goal)
