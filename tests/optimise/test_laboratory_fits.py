@@ -164,19 +164,19 @@ def test_a_hopeless_tolerance_is_refused_after_one_short_run(written):
 def arguments_of(kind, written):
     if kind == "uniform":
         return ["fit", str(MOMENTS), "--particles", "1e4"]
-    return ["fit", str(written("number_density,lower.heat,uncertainty\n3e20,50,2")), "--case", str(FOURIER)]
+    return ["fit", str(written("number_density,lower.heat,uncertainty\n3e20,40,1")), "--case", str(FOURIER)]
 
 
-@pytest.mark.parametrize("kind", ["uniform", "flows"])
-def test_ctrl_c_prints_and_saves_the_trials_so_far(kind, written, tmp_path, capsys, monkeypatch):
+@pytest.mark.parametrize(("kind", "stop"), [("uniform", 2), ("flows", 1)])
+def test_ctrl_c_prints_and_saves_the_trials_so_far(kind, stop, written, tmp_path, capsys, monkeypatch):
     seen = []
 
-    def stop_at_the_second(trial, misfit, values):
+    def interrupt(trial, misfit, values):
         seen.append(values)
-        if trial == 2:
+        if trial == stop:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(fit_command, "_progress", stop_at_the_second)
+    monkeypatch.setattr(fit_command, "_progress", interrupt)
     outputs = ["--json", "--history", str(tmp_path / "fit.nc"), "--plot", str(tmp_path / "fit.png")]
     assert main(arguments_of(kind, written) + outputs) == 130
     printed = capsys.readouterr()
@@ -186,7 +186,8 @@ def test_ctrl_c_prints_and_saves_the_trials_so_far(kind, written, tmp_path, caps
     assert "unfinished" in printed.err
     saved = xr.load_dataset(tmp_path / "fit.nc")
     assert not saved.finished
-    assert saved.sizes["trial"] == 2
+    assert saved.sizes["trial"] == stop
+    assert np.isnan(saved.data_uncertainty).all()
     assert saved.value.values.tolist() == list(seen[-1].values())
     assert (tmp_path / "fit.png").exists()
 

@@ -23,7 +23,7 @@ from .flow_trials import Trial, Trials
 from .forecast import Announce, Forecast
 from .free_parameters import Range, ranges_of_flow
 from .offsets import OFFSET, Offsets, offset_names
-from .optimum import FAINTEST, Linearised, concluded
+from .optimum import FAINTEST, Linearised, concluded, stopped_at
 from .solvers import require_one_accommodation
 from .switch_over import takes_laws
 
@@ -210,7 +210,10 @@ def _is_near(at: Linearised) -> bool:
 def _described(request: FlowFitRequest, reached: Reached, solves: int, settled: bool, finished: bool = True) -> Fit:
     model = request.model
     trial, at, history = reached
-    optimum = concluded(at, settled, np.ones_like(at.x), finished)
+    if finished or _is_near(at):
+        optimum = concluded(at, settled, np.ones_like(at.x), finished)
+    else:  # an error bar would hide how far the trial still is from the optimum
+        optimum = stopped_at(at.names, at.x, at.repeats.mean(axis=0) * at.weights.unit)
     fitted = dict(zip(request.names, optimum.values.tolist(), strict=True))
     firsts = [model.rows[rows[0]] for rows in model.flows]
     cases = [model.case_of(row, fitted).parameters for row in firsts if not row.in_vacuum]
