@@ -3,6 +3,7 @@
 import gc
 import json
 import math
+import re
 import weakref
 
 import numpy as np
@@ -113,7 +114,7 @@ def test_with_one_parameter_at_its_bound_the_other_does_its_best(written):
     assert best.converged
     assert best.values[0] == pytest.approx(0.7)
     assert best.values[1] < 2.6e-10
-    assert "accommodation ended at a bound" in " ".join(best.warnings)
+    assert re.match("accommodation.* ended at a bound", best.warnings[0])
 
 
 @pytest.mark.parametrize(
