@@ -16,6 +16,7 @@ __all__ = [
     "DsmcType",
     "FiniteDifference",
     "Flow",
+    "FlowInterrupted",
     "Gaussian",
     "Grid",
     "LeastSquares",

@@ -1,6 +1,7 @@
 """Where the public names live."""
 
 from .flows.flow import Flow as Flow
+from .flows.flow import FlowInterrupted as FlowInterrupted
 from .flows.flow import open_flow as open_flow
 from .flows.simulate import simulate_flow as simulate_flow
 from .flows.slab import Slab as Slab

@@ -82,7 +82,7 @@ def test_each_shipped_case_runs_from_anywhere_and_saves_what_it_prints(name, fir
     printed, document = capsys.readouterr().out, json.loads((tmp_path / "f.json").read_text())
     assert first in printed.split("the largest first\n")[1].splitlines()[1]
     assert "Kn = λ/width" in printed
-    assert document.keys() == json.loads((DATA / "format-1" / "flow.json").read_text()).keys()
+    assert document.keys() > json.loads((DATA / "format-1" / "flow.json").read_text()).keys()
     found, shear = xr.load_dataset("f.nc"), document["results"]["lower.shear"]
     assert found.shear.sel(wall="lower") == shear["value"]
     assert ad.open_flow("f.nc").estimate("lower.shear").gradient["width"] == pytest.approx(shear["gradient"]["width"])

@@ -8,7 +8,7 @@ from flow_helpers import LIMIT, UNLIKE, assert_close, soft_spheres, values
 from helpers import hard_spheres
 
 import adjoint_dsmc as ad
-from adjoint_dsmc.flows import runs
+from adjoint_dsmc.flows import starts
 from adjoint_dsmc.flows.case import Case
 from adjoint_dsmc.flows.plan import plan_for
 from adjoint_dsmc.flows.request import Request
@@ -153,9 +153,9 @@ def test_a_flow_that_is_not_yet_steady_is_noticed_and_run_longer_unless_the_user
         x, velocities = near_steady(guess, count, seed)
         return x, velocities / 10
 
-    near_steady, options = runs.starts.near_steady, {"gas": hard_spheres(0.3), "gradients": False, **SMALL}
+    near_steady, options = starts.near_steady, {"gas": hard_spheres(0.3), "gradients": False, **SMALL}
     usual = ad.simulate_flow(REST, **options)
-    monkeypatch.setattr(runs.starts, "near_steady", from_cold)
+    monkeypatch.setattr(starts, "near_steady", from_cold)
     with pytest.warns(UserWarning, match="not yet steady"):
         ad.simulate_flow(REST, warm_up=0.1, **options)
     monkeypatch.setattr("adjoint_dsmc.flows.plan._warm_up", lambda *_: 0.1)

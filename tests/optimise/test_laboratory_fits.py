@@ -14,10 +14,11 @@ from scipy import stats
 
 from adjoint_dsmc.cli import main
 from adjoint_dsmc.commands import fit as fit_command
-from adjoint_dsmc.optimise import flow_trials, forecast
+from adjoint_dsmc.optimise import flow_trials
 from adjoint_dsmc.optimise.fit import fit
 from adjoint_dsmc.optimise.flow_fit import FlowFitRequest, fit_flows
 from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.support import forecast
 from adjoint_dsmc.support.checks import InputError
 
 FOURIER = ROOT / "config/cases/fourier.yaml"

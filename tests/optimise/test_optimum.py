@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from adjoint_dsmc.optimise import forecast
 from adjoint_dsmc.optimise.optimum import Linearised, Weights, concluded
+from adjoint_dsmc.support import forecast
 
 RUNS = 16
 

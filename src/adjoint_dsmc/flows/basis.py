@@ -1,101 +1,129 @@
-"""Where the moment adjoint of a flow lives: functions of velocity on each half-space of v_x, and zones of the gap."""
+"""The functions of velocity, on each half-space of v_x, whose means make up a flow's response to its parameters."""
 
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.flow.cells import TALLIED
+from ..kernels.flow.functions import fill_values
+from ..kernels.flow.state import Functions
 from ..support.checks import Array
 
 LOWEST_DEGREE, HIGHEST_DEGREE = 3, 7
-SLICES = 2**14
-"""Zones end at whole multiples of 1/SLICES, so that a table gives a position's zone."""
-COMPLEX_STEP = 1e-60
-"""f′(x) = Im f(x + i·step)/step, without the cancellation of a difference."""
-ONE, ACROSS, ALONG = (0, 0, 0, 0), (1, 0, 0, 0), (0, 0, 1, 0)
-
-# Trapezoids in log |v_x| converge exponentially, and resolve the slow molecules at any scale.
-_SPEEDS = np.exp(np.arange(-14, 2.6, 0.125))
-_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(2 * HIGHEST_DEGREE + 2)
+ACROSS, ALONG, TANGENTIAL = range(3)
+"""The first variables: |v_x|, v_y and v_y² + v_z²."""
+Product = tuple[int, ...]
+"""The variables of which a function is the product, in order. The constant has none."""
+MOST_NODES = 200
 
 
-def _powers(degree: int) -> list[tuple[int, ...]]:
-    """Return all polynomials below the degree, those of that degree that are symmetric about x, and the slow terms."""
-    every = itertools.product(range(degree + 1), [0], range(degree + 1), range(degree // 2 + 1))
-    polynomials = [(a, p, b, c) for a, p, b, c in every if a + b + 2 * c <= degree - (b > 0)]
-    slow = [(0, p, b, c) for p in range(1, degree - 2) for b, c in ((0, 0), (1, 0), (0, 1))]
-    return [*polynomials, *slow]
+class Window(NamedTuple):
+    """A ball of velocities about (0, centre, 0), outside which 1/(1 + distance²/radius²)² fades."""
+
+    centre: float
+    radius: float
 
 
 @dataclass(frozen=True)
 class Basis:
-    """Products of powers of |v_x|, e = 1/(1 + |v_x|/slow), v_y and ρ = v_y² + v_z². The first is the constant.
+    """Polynomials, and two kinds of local function that polynomials cannot stand in for.
 
-    A molecule that grazes the walls stays in the gas for long, so the adjoint changes fast near v_x = 0. Polynomials
-    cannot follow that, but the powers of e can. A vector of coefficients has those for v_x < 0, then those for v_x > 0.
+    A molecule that grazes the walls stays in the gas for long, so the response changes fast near v_x = 0: each slow
+    speed s gives the variable 1/(1 + |v_x|/s). And a wall that is much colder or faster than the gas emits a narrow
+    beam: each window gives its own fading, and v_y and v_y² + v_z² measured from its centre.
     """
 
-    degree: int
-    slow: float
+    slow_speeds: tuple[float, ...]
+    windows: tuple[Window, ...]
+    products: tuple[Product, ...]
+
+    def __len__(self) -> int:
+        return len(self.products)
 
     @functools.cached_property
-    def powers(self) -> Array:
-        return np.array(_powers(self.degree), np.int64)
+    def functions(self) -> Functions:
+        recipes = [(0, 0)] + [self._recipe(product) for product in self.products[1:]]
+        windows = np.array(self.windows, float).reshape(-1, 2)
+        return Functions(np.array(self.slow_speeds, float), windows, np.array(recipes, np.int64))
 
-    @property
-    def half(self) -> int:
-        return len(self.powers)
+    def _recipe(self, product: Product) -> tuple[int, int]:
+        earlier = self.products[: self.products.index(product)]
+        others = {product[:place] + product[place + 1 :]: variable for place, variable in enumerate(product)}
+        return next((earlier.index(rest), variable) for rest, variable in others.items() if rest in earlier)
 
-    @functools.cached_property
-    def moments(self) -> Array:
-        """Return the powers of all that a snapshot sums: b bᵀ, v_x b bᵀ, and b times what a cell tallies."""
-        tallied = [(a, 0, b, c) for a, b, c in TALLIED]
-        factors = np.concatenate([self.powers, self.powers + ACROSS, tallied])
-        return np.unique((self.powers[:, None] + factors).reshape(-1, 4), axis=0)
+    def rows_in(self, larger: "Basis") -> Array:
+        return np.array([larger.products.index(product) for product in self.products])
 
-    def vector(self, coefficients: dict[Any, float]) -> Array:
-        """Return the coefficients of one half-space, from those of some powers."""
-        return np.array([coefficients.get(tuple(powers), 0.0) for powers in self.powers.tolist()])
-
-    @functools.cached_property
-    def derivative_along(self) -> Array:
-        """Return the matrix that takes a function's coefficients to those of its derivative in v_y."""
-        columns = [self.vector({(a, p, b - 1, c): b, (a, p, b + 1, c - 1): 2 * c}) for a, p, b, c in self.powers]
-        return np.array(columns).T
+    def vector(self, coefficients: dict[Product, float]) -> Array:
+        return np.array([coefficients.get(product, 0.0) for product in self.products])
 
     def values(self, velocities: Array) -> Array:
-        """Return (molecule, function), for both half-spaces."""
-        speed, y, z = np.abs(velocities[:, 0]), velocities[:, 1], velocities[:, 2]
-        variables = speed, self.slow / (self.slow + speed), y, y * y + z * z
-        raised = [np.vander(variable, self.degree + 1, increasing=True) for variable in variables]
-        values = math.prod(table[:, power] for table, power in zip(raised, self.powers.T, strict=True))
-        return np.hstack([values * (velocities[:, :1] < 0), values * (velocities[:, :1] >= 0)])
+        """Return (function, molecule) for velocities (axis, molecule), whatever the sign of v_x."""
+        values = np.empty((len(self), velocities.shape[1]))
+        fill_values(self.functions, np.ascontiguousarray(velocities), values)
+        return values
 
-    def gaussian_means(self, powers: Array, variances: Any, velocity: Any = 0.0, *, flux: bool = False) -> Array:
-        """Return means over a Gaussian, or over its flux through a wall. The numbers may be complex."""
-        across, along, sideways = np.sqrt(np.broadcast_to(variances, 3))
-        speed, speed_weights = across * _SPEEDS, _SPEEDS ** (1 + flux) * np.exp(-(_SPEEDS**2) / 2)
-        y, z = np.meshgrid(velocity + along * _NODES, sideways * _NODES)
-        weights, (a, p, b, c) = np.outer(_NODE_WEIGHTS, _NODE_WEIGHTS).ravel(), powers.T[..., None]
-        first = (speed**a * (self.slow / (self.slow + speed)) ** p) @ speed_weights / speed_weights.sum()
-        return first * ((y.ravel() ** b * (y * y + z * z).ravel() ** c) @ weights) / weights.sum()
+    def gaussian_means(self, variances: Array, velocity: float, *, flux: bool) -> Array:
+        """Return (5, function): the means over a Gaussian, or over its flux through a wall; and their derivatives in
+        the three variances and in the velocity along y.
+
+        Trapezoids converge exponentially here. Those in log |v_x| resolve the slow molecules at any scale.
+        """
+        spreads = np.sqrt(variances)
+        narrowest = min((window.radius for window in self.windows), default=math.inf)
+        step = max(min(0.7, 0.3 * narrowest / spreads[1:].max()), 18 / MOST_NODES)
+        sideways = np.arange(step / 2, 9, step)
+        y, z = (nodes.ravel() for nodes in np.meshgrid(np.r_[-sideways, sideways], sideways))
+        tangential = np.exp(-(y**2 + z**2) / 2)
+        sums = np.zeros((5, len(self)))
+        for x in np.exp(np.arange(-22 / (1 + flux), 2.4, 0.2)):
+            velocities = np.array([np.full_like(y, spreads[0] * x), velocity + spreads[1] * y, spreads[2] * z])
+            scores = np.array([np.ones_like(y), np.full_like(y, x**2 / 2), y**2 / 2, z**2 / 2, y])
+            sums += (scores * tangential * x ** (1 + flux) * math.exp(-(x**2) / 2)) @ self.values(velocities).T
+        sums /= sums[0, 0]
+        slopes = (sums[1:] - sums[1:, :1] * sums[0]) / np.r_[variances, spreads[1]][:, None]
+        return np.vstack([sums[0], slopes])
 
 
-def rows_in(table: Array, powers: Array) -> Array:
-    """Return the row of a table of powers at which each of some powers stands."""
-    index = np.full(table.max(axis=0) + 1, len(table))
-    index[*table.T] = np.arange(len(table))
-    return index[*np.moveaxis(powers, -1, 0)]
+def _monomials(
+    degree: int, variables: Sequence[int] = (ACROSS, ALONG, TANGENTIAL), whole: bool = False
+) -> list[Product]:
+    """Return them, the lowest first. Unless `whole`, those of the highest degree are symmetric about the x axis."""
+    across, along, tangential = variables
+    every = itertools.product(range(degree + 1), range(degree + 1), range(degree // 2 + 1))
+    powers = sorted((a + b + 2 * c, a, b, c) for a, b, c in every if a + b + 2 * c <= degree - (b > 0 and not whole))
+    return [(across,) * a + (along,) * b + (tangential,) * c for _, a, b, c in powers]
 
 
-def zone_edges(first: float, widest: float) -> Array:
-    """Return zones that grow by 80% each from both walls, where the adjoint has its layers."""
-    widths = [min(max(first, 2 / SLICES), widest)]
-    while sum(widths) < 0.5:
-        widths.append(min(1.8 * widths[-1], widest))
-    lower = np.round(np.cumsum([0, *widths]) / sum(widths) * SLICES / 2) / SLICES
-    return np.r_[lower, 1 - lower[-2::-1]]
+def basis_of(degree: int, slow_speeds: Sequence[float], windows: Sequence[Window]) -> Basis:
+    """Each degree's functions include those of the degree below.
+
+    The last window holds the whole gas, and tames all powers above the second. Beams give the gas long tails, in
+    which a few samples would otherwise decide.
+    """
+    products = _monomials(degree)
+    if windows:
+        products = [*_monomials(2), (ACROSS, ALONG), (ALONG, ALONG)]
+    slow = range(3, 3 + len(slow_speeds))
+    factors: list[Product] = [(), (ALONG,), (TANGENTIAL,)]
+    if degree >= 5 and (windows or len(slow) > 2):
+        factors += [(ALONG, TANGENTIAL)]
+    for place, variable in enumerate(slow):
+        products += [(*factor, variable) for factor in factors[: 2 if degree == 3 and place % 2 else None]]
+        if degree >= 6:
+            products += [(*factor, variable, variable) for factor in factors]
+    for place in range(len(windows)):
+        fading = slow.stop + 3 * place
+        is_last = place == len(windows) - 1
+        variables = (ACROSS, fading + 1, fading + 2)
+        local = _monomials(max(degree - 1, 3), variables, whole=True) if is_last else _monomials(degree - 2, variables)
+        if is_last:  # fronts of fast molecules cross the gap in time
+            local += [(ACROSS,) * power for power in range(max(degree, 4), degree + 2)]
+        products += [(*product, fading) for product in local]
+        if degree >= 4 and not is_last:
+            products += [(slow[-1], fading), (slow[-1], fading + 1, fading)]
+    return Basis(tuple(slow_speeds), tuple(windows), tuple(tuple(sorted(product)) for product in products))

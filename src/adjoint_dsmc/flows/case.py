@@ -20,6 +20,7 @@ from .slab import SIDES, WALL_PARAMETERS, Slab
 BOTH_WALLS = "accommodation"
 """The parameter that moves both walls' accommodation together."""
 KNUDSEN = "Kn = λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature"
+RAREFACTION = "δ = p width/(μ √(2kT/m)) = 0.903/Kn"
 LEAST_DENSITY = 1e9
 """In m-3. It is 4e-12 Pa at room temperature."""
 SI_UNITS = {
@@ -142,6 +143,11 @@ class Case:
         """Return the number that KNUDSEN defines. For hard spheres it is 1/(√2 π d² n width)."""
         scaled = self.in_units(self.wall_units)
         return 16 / 5 / math.sqrt(2 * math.pi) / float(scaled.relaxation_rate(1.0)) if scaled.rate else math.inf
+
+    @property
+    def rarefaction(self) -> float:
+        """Return the number that RAREFACTION defines."""
+        return float(self.in_units(self.wall_units).relaxation_rate(1.0)) / math.sqrt(2)
 
     def in_units(self, units: Units) -> Scaled:
         law, walls = self.gas.law, self.slab.walls

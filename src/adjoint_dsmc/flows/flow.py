@@ -1,5 +1,6 @@
 """A finished flow, as the user holds it."""
 
+import dataclasses
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, overload
@@ -12,6 +13,7 @@ from ..support import netcdf
 from ..support.files import PathLike
 from ..support.tables import Table
 from . import tape_file
+from .basis import HIGHEST_DEGREE
 from .estimates import Estimator
 from .figure import SIZE, draw_profiles
 from .results import results
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 TOLERATED_BASIS_ERROR = 0.02
 """The lower degree is a few times worse than the one that is used, so a gap below this share deserves no warning."""
+UNFINISHED = "This run is unfinished: it was interrupted before it had reached its tolerance or its size."
 
 
 class Flow:
@@ -48,6 +51,16 @@ class Flow:
         return self._tape.case.knudsen
 
     @property
+    def rarefaction(self) -> float:
+        """δ = p width/(μ √(2kT/m)) = 0.903/Kn, at the walls' mean temperature."""
+        return self._tape.case.rarefaction
+
+    @property
+    def finished(self) -> bool:
+        """False if the run was interrupted. Its error bars are then wider, and as honest."""
+        return UNFINISHED not in self.warnings
+
+    @property
     def settings(self) -> Settings:
         """The `particles`, `cells`, `dt`, `warm_up` and `duration` that were used, and their `discretisation_error`."""
         return self._tape.settings
@@ -62,12 +75,21 @@ class Flow:
         `objective` is a name such as "lower.shear", a `Profile`, a `Moment` or `Polynomial` for its mean over the gas,
         or an `Objective` of those. `wrt` defaults to every parameter.
         """
-        several, names = isinstance(objective, list | tuple), self._estimator.names(wrt)
-        found = self._estimator.estimates(objective if several else [objective], names)
-        if doubted := [name for name in names if any(own.doubts_basis(name, TOLERATED_BASIS_ERROR) for own in found)]:
+        several = isinstance(objective, list | tuple)
+        names = self._estimator.names(wrt)
+        found = self._estimator.estimates(objective if several else [objective], names, every=wrt is None)
+        doubted = [
+            name
+            for name in names
+            if any(name in own.gradient and own.doubts_basis(name, TOLERATED_BASIS_ERROR) for own in found)
+        ]
+        if doubted:
+            higher = (
+                f"a degree above {self._tape.degree}" if self._tape.degree < HIGHEST_DEGREE else "a tighter tolerance"
+            )
             message = (
-                f"Two degrees of the moment adjoint disagree on the gradient in {', '.join(doubted)}; see basis_error. "
-                f"Run the flow with a degree above {self._tape.basis.degree}."
+                f"Two degrees of the basis disagree on the gradient in {', '.join(doubted)}, or it misses an exact "
+                f"identity; see basis_error. Run the flow with {higher}."
             )
             warnings.warn(message, BasisWarning, stacklevel=2)
         return found if several else found[0]
@@ -78,9 +100,10 @@ class Flow:
         about = netcdf.attributes(tape_file.KIND, tape_file.TITLE, settings, self._tape.seed, self.cpu_seconds)
         return netcdf.as_dataset(results(self._tape), about)
 
-    def to_netcdf(self, path: PathLike) -> None:
-        """Save what `to_xarray` returns, and the tape. `open_flow` reads it back."""
-        tape_file.write(path, self._tape, self.warnings, self.cpu_seconds)
+    def to_netcdf(self, path: PathLike, *, gradients: bool = True) -> None:
+        """Save what `to_xarray` returns, and the tape. `open_flow` reads it back. Without `gradients` it is smaller."""
+        tape = self._tape if gradients else dataclasses.replace(self._tape, slopes=None, start={})
+        tape_file.write(path, tape, self.warnings, self.cpu_seconds)
 
     def plot(self) -> "Figure":
         """Return a Matplotlib figure of the profiles, with bands of two standard errors."""
@@ -99,7 +122,16 @@ class Flow:
         return self._table().as_html()
 
     def _table(self) -> Table:
-        return flux_table(self._estimator)
+        table = flux_table(self._estimator)
+        return table if self.finished else table._replace(title=f"{table.title} (unfinished)")
+
+
+class FlowInterrupted(KeyboardInterrupt):
+    """Ctrl-C has stopped `simulate_flow`. Its `flow` is what had been sampled."""
+
+    def __init__(self, flow: Flow) -> None:
+        super().__init__(flow)
+        self.flow = flow
 
 
 def open_flow(path: PathLike) -> Flow:

@@ -5,19 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support.checks import Array, InputError
+from ..support.checks import InputError
 from ..support.memory import require_memory
 from ..support.steps import MOST_STEPS, fitting_step, rounded_down, step_count
-from .basis import Basis, zone_edges
 from .request import GROUPS, MOST_CELLS, Request
 from .scaled import Scaled, Units
 from .scales import CELL_BIAS, CROWD_BIAS, STEP_BIAS, Scales, scales_in_time, steady_scales
 
-STEADY_DEGREE, DEGREE_IN_TIME = 5, 4
 INTERVALS = 20
-NEAR_REST = 0.1
-SAMPLED_SHARE = 0.2
-"""To sample a collision or a snapshot for the adjoint costs five times as much as to make it."""
 FEWEST_CELLS, LONGEST_STEP = 50, 0.2
 SMALL_CHAIN, LARGE_CHAIN = 2**12, 2**17
 """Below the first, each step's fixed cost counts. Above the second, a chain no longer fits the processor's cache."""
@@ -55,43 +50,29 @@ class Plan:
     def work(self) -> int:
         return GROUPS * self.chains * self.particles * (self.warm_up + sum(self.stretches))
 
+    def least_work(self, tolerance: float) -> float:
+        """Return a tenth of the particle-steps that thermal noise asks for, if the walls drive the gas strongly."""
+        if not self.request.case.slab.lower.accommodation + self.request.case.slab.upper.accommodation:
+            return 0.0
+        steps = 2 / (self.scales.shear_response * self.dt) if self.steady else 9 * sum(self.stretches)
+        return 0.1 * steps / tolerance**2
+
     @property
     def biases(self) -> dict[str, float]:
         return self.scales.biases(self.cells, self.dt, self.particles)
 
     @property
-    def sampled_share(self) -> float:
-        """Near equilibrium it is the gradients that must meet the tolerance, and then it pays to sample everything."""
-        near_rest = self.steady and self.request.case.steady_guess.unevenness < NEAR_REST
-        return 1.0 if near_rest and self.request.tolerance else SAMPLED_SHARE
+    def duration(self) -> float:
+        return sum(self.stretches) * self.dt
+
+    @property
+    def longest_flight(self) -> float:
+        """Return about how long a molecule that grazes the walls keeps its velocity."""
+        return self.scales.relaxation_time if self.steady else min(self.scales.relaxation_time, self.duration)
 
     def snapshots(self, steps: int) -> int:
         """Return how many there are in so many steps: two in the time in which a molecule forgets its velocity."""
         return min(steps, math.ceil(2 * steps * self.dt / min(self.scales.relaxation_time, 1)))
-
-    def sampled_snapshots(self, steps: int) -> int:
-        """Return how many of those the adjoint samples."""
-        every = self.snapshots(steps)
-        return max(math.ceil(self.sampled_share * every), min(every, 4 if self.steady else 1))
-
-    def sampled_steps(self, steps: int) -> int:
-        """Return the steps whose collisions the adjoint samples. Where collisions are rare, it takes all."""
-        return max(math.ceil(np.clip(self.scales.relaxation_time, self.sampled_share, 1) * steps), min(steps, 2))
-
-    @property
-    def basis(self) -> Basis:
-        degree = self.request.degree or (STEADY_DEGREE if self.steady else DEGREE_IN_TIME)
-        return Basis(degree, float(0.3 / np.clip(self.scales.free_path, 1, 1e3) ** 0.75))
-
-    @property
-    def zones(self) -> Array:
-        """Return the edges. Even the thinnest zone must see many more molecules than the basis has functions."""
-        steps, layer = sum(self.stretches), self.scales.shortest_path
-        snapshots = self.sampled_snapshots(steps if self.steady else min(self.stretches))
-        if not self.steady:
-            layer = min(layer, steps * self.dt)
-        thinnest = 50 * self.basis.half / (GROUPS * self.chains * self.particles * snapshots)
-        return zone_edges(max(min(layer, 0.5) / 6, thinnest), max(0.1 if self.steady else 0.15, thinnest))
 
 
 def plan_for(request: Request) -> Plan:
@@ -191,9 +172,6 @@ def _refuse_if_oversized(plan: Plan) -> None:
         )
     held = GROUPS if plan.steady else request.threads
     require_memory(f"particles = {request.particles}", held * plan.particles * BYTES_A_PARTICLE)
-    if request.gradients:
-        entries = GROUPS * len(plan.stretches) * len(plan.zones) * (2 * plan.basis.half) ** 2
-        require_memory(f"the tape of degree = {plan.basis.degree}", 40 * entries, "; lower it, or give fewer times")
 
 
 def doubts_about(plan: Plan) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..physics.observables import Polynomial
 from ..physics.profile import Profile
 from ..support.checks import InputError, suggestion
-from ..support.names import FLOW_RESULTS
+from ..support.names import CHANNEL_COEFFICIENTS, FLOW_RESULTS
 from .case import Case
 from .scaled import Units
 from .slab import SIDES
@@ -31,6 +31,8 @@ DESCRIPTIONS = {
     "pressure": Description("pressure on the wall", "Pa"),
     "heat": Description("heat flux into the wall, in its own frame", "W m-2"),
     "flow_rate": Description("mass that flows along y, for unit depth in z", "kg m-1 s-1"),
+    "poiseuille_coefficient": Description("Poiseuille coefficient G_P of the channel", "1"),
+    "thermal_creep_coefficient": Description("thermal-creep coefficient G_T of the channel", "1"),
     "density": Description("number density", "m-3"),
     "velocity": Description("mean velocity along y", "m s-1"),
     "temperature": Description("temperature", "K"),
@@ -97,7 +99,7 @@ def quantity(what: Any, interval: int, units: Units) -> Quantity:
     if what in NEEDED:
         raise InputError(f"{what} is a profile, so it needs a place: Profile('{what}', 0.5) is its value at mid-gap")
     if what not in FLOW_RESULTS:
-        raise InputError(f"a flow has no result '{what}'; {suggestion(what, FLOW_RESULTS)}")
+        raise InputError(f"a flow has no result '{what}'; {suggestion(what, FLOW_RESULTS + CHANNEL_COEFFICIENTS)}")
     return _on_wall(*what.split("."), interval=interval)
 
 

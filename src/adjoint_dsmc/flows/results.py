@@ -7,7 +7,7 @@ from ..support.checks import Array
 from ..support.names import PROFILES, WALL_FLUXES
 from ..support.netcdf import Variable, with_error
 from ..support.statistics import all_then_without_each, jackknife_error
-from .case import KNUDSEN
+from .case import KNUDSEN, RAREFACTION
 from .estimates import Estimator
 from .quantities import DESCRIPTIONS, Frame, profile, quantity
 from .slab import SIDES
@@ -39,7 +39,13 @@ def results(tape: Tape) -> dict[str, Variable]:
         "wall": Variable("wall", list(SIDES), "wall"),
         "x": Variable("x", centres, "distance of the cell's centre from the lower wall", units("m")),
         "knudsen_number": Variable("", case.knudsen, "Knudsen number", attributes={"comment": KNUDSEN}),
+        "rarefaction": Variable("", case.rarefaction, "rarefaction parameter", attributes={"comment": RAREFACTION}),
     }
+    coefficients = estimator.coefficients
+    for name, found in zip(coefficients, estimator.estimates(coefficients, []), strict=True):
+        variables |= with_error(
+            name, Variable("", found.value, DESCRIPTIONS[name].long_name), found.value_standard_error
+        )
     if not tape.steady:
         variables["time"] = Variable("time", tape.times, "time since the start", units("s"))
     for flux in WALL_FLUXES:

@@ -1,4 +1,4 @@
-"""The means that are linear in the molecules. Every result is a function of a few, and the adjoint solves for each."""
+"""The means that are linear in the molecules. Every result is a function of a few."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,14 @@ import numpy as np
 
 from ..kernels.flow.cells import TALLIED
 from ..support.checks import Array
-from .tape import Means
+from ..support.statistics import all_then_without_each
+from .closure import SCALED_PARAMETERS
+from .slopes import Slopes
+from .tape import Means, Tape
+from .zones import onto_cells
 
 ACROSS_MOMENTUM, ALONG_MOMENTUM, ENERGY = range(3)
+LOG_RATE, FORCE, STREAMING = (SCALED_PARAMETERS.index(name) for name in ("log_rate", "force", "streaming"))
 
 
 class WallTally(NamedTuple):
@@ -46,3 +51,33 @@ def value_of(tally: Tally, means: Means) -> Array:
         return means.walls[:, tally.interval, tally.wall, tally.what]
     cells = means.cells[:, tally.interval, :, TALLIED.index(tally.powers)]
     return cells @ weights_at(tally.place, np.linspace(0, 1, cells.shape[1] + 1))
+
+
+def samples_of(tally: Tally, means: Means) -> Array:
+    """Return it for all groups, and then for all but each one."""
+    return np.array(list(all_then_without_each(value_of(tally, means))))
+
+
+def _zone_weights(place: float | None, tape: Tape) -> Array:
+    """Near a wall, where the zones are thinner than the cells, blur them as the cells blur the value."""
+    cells = tape.settings.cells
+    if place is None or min(place, 1 - place) > 2 / cells or tape.zones[1] * cells > 1:
+        return weights_at(place, tape.zones)
+    return weights_at(place, np.linspace(0, 1, cells + 1)) @ onto_cells(tape.zones, cells)
+
+
+def slopes_of(tally: Tally, solved: Slopes, tape: Tape) -> Array:
+    """Return (sample, parameter).
+
+    In a steady flow, faster streaming, collisions and force together only speed up the clock. That gives the slope in
+    the first from the other two, exactly and with less noise.
+    """
+    if isinstance(tally, WallTally):
+        slopes = solved.walls[:, tally.interval, tally.wall, tally.what].copy()
+    else:
+        slopes = _zone_weights(tally.place, tape) @ solved.gas[:, tally.interval, :, TALLIED.index(tally.powers)]
+    if tape.steady:
+        with_the_clock = samples_of(tally, tape.means) if isinstance(tally, WallTally) else 0
+        force = tape.case.in_units(tape.units).force
+        slopes[:, STREAMING] = with_the_clock - slopes[:, LOG_RATE] - force * slopes[:, FORCE]
+    return slopes

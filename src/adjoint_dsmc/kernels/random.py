@@ -18,7 +18,7 @@ from .vectors import BATCH, add, dot, scale, store_column
 
 START, ROUNDING, PAIRING, SCATTERING = range(4)
 REPLICA_START, REPLICA_ROUNDING, REPLICA_PAIRING, REPLICA_SCATTERING = range(4, 8)
-FLOW_WALLS, FLOW_COLLISIONS = range(8, 10)
+FLOW_WALLS, FLOW_COLLISIONS, FLOW_LEFTOVERS = range(8, 11)
 
 _F32 = np.float32
 _TWO_TO_THE_11 = int(np.float64(2**11).view(np.int64))

@@ -13,6 +13,7 @@ from ..run.setup import Setup
 from ..support.checks import Array, InputError, real, whole
 from ..support.console import progress_bar
 from ..support.files import PathLike
+from ..support.forecast import Announce, Forecast
 from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed
 from ..support.steps import as_meant, divides, fitting_step, step_count
@@ -20,7 +21,6 @@ from .fit_description import described
 from .fit_model import FitModel
 from .fit_parameters import Values, free_bounds, starting_points, typical_temperature
 from .fit_result import Fit, Interrupted, Progress, stored_bounds
-from .forecast import Announce, Forecast
 from .observations import read_observations
 from .optimum import Linearised, Optimum, concluded, stopped_at
 from .time_steps import default_step, units_warning

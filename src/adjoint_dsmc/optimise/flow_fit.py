@@ -13,6 +13,7 @@ from ..flows.summary import units_of
 from ..physics.gas_choice import GAS_OPTIONS
 from ..support.checks import Array, InputError, real, suggestion, whole
 from ..support.files import PathLike
+from ..support.forecast import Announce, Forecast
 from ..support.machine import usable_cores
 from ..support.statistics import derived_seed
 from .fit_result import Fit, Interrupted, Progress, stored_bounds
@@ -20,7 +21,6 @@ from .flow_curves import NO_AXIS, Series
 from .flow_model import FlowModel
 from .flow_observations import read_measurements
 from .flow_trials import Trial, Trials
-from .forecast import Announce, Forecast
 from .free_parameters import Range, ranges_of_flow
 from .offsets import OFFSET, Offsets, offset_names
 from .optimum import FAINTEST, Linearised, concluded, stopped_at

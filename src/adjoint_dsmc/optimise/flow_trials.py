@@ -16,12 +16,12 @@ from ..flows.simulate import sample
 from ..flows.tape import Tape
 from ..physics.profile import Profile
 from ..support.checks import Array, InputError
+from ..support.forecast import Forecast
 from ..support.statistics import derived_seed, over_runs
 from .faint_drives import Twin, twins_of
 from .flow_model import FlowModel
 from .flow_observations import PLACES
 from .flow_prediction import Prediction, Results, names_at_given_pressure
-from .forecast import Forecast
 from .switch_over import USUAL_WORK, takes_laws
 
 WORK_OF_ALL = 5e9

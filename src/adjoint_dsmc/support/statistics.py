@@ -26,9 +26,19 @@ def over_runs(values: ArrayLike) -> Estimate:
 def all_then_without_each(groups: Array) -> Iterator[Array]:
     """Yield the mean along the first axis, and then the means that leave out one group each."""
     mean = groups.mean(axis=0, dtype=float)
-    yield mean
-    for group in groups:
-        yield mean + (mean - group) / (len(groups) - 1)
+    for left_out in (None, *range(len(groups))):
+        yield without(mean, groups, left_out)
+
+
+def without(mean: Array, groups: Array, left_out: int | None) -> Array:
+    """Return the groups' mean with one of them left out, or none."""
+    return mean if left_out is None else mean + (mean - groups[left_out]) / (len(groups) - 1)
+
+
+def as_groups(samples: Array) -> Array:
+    """Return groups from which `all_then_without_each` gives these samples back, but for a common shift of the last."""
+    without_each = samples[1:]
+    return samples[0] + (without_each.mean(axis=0) - without_each) * (len(without_each) - 1)
 
 
 def jackknife_error(without_each: Array) -> Array:

@@ -16,8 +16,7 @@ from .. import elementary, random
 from ..jit import Array, Key, inline, routine
 from ..scattering import polar, scatter, soften
 from ..vectors import dot, load_column, store_column, subtract
-from .sampling import note_collision, sample_collisions
-from .state import Cells, Collisions, Molecules, Samples
+from .state import Cells, Collisions, Molecules
 
 _AT_ONCE = 128
 """Candidates whose random numbers are made together, in loops that vectorise."""
@@ -59,16 +58,14 @@ def _choose(
 
 
 @routine
-def collide(
-    key: Key, time: float, molecules: Molecules, cells: Cells, law: Collisions, samples: Samples, sampled: bool
-) -> None:
+def collide(key: Key, time: float, molecules: Molecules, cells: Cells, law: Collisions) -> None:
     (x, v, partner), bound, alpha = molecules, law.bound[0], law.alpha
     every, fresh = law.counts[0], law.counts[1]
     rate = law.rate * min(2, (every + 1) / (fresh + 1))
     per_pair = 0.5 * rate * bound**law.exponent * time * (len(cells.start) - 1) / len(x)
     choices, verdicts, turns = random.bits(key, 0), random.bits(key, 1), random.bits(key, 2)
     pairs, needed, slots = np.empty((2, _AT_ONCE), np.uint32), np.zeros(_AT_ONCE), np.arange(_AT_ONCE)
-    directions, log = np.empty((3, _AT_ONCE)), np.empty((13, _AT_ONCE))
+    directions = np.empty((3, _AT_ONCE))
     reached, batch, count, fastest = (0, 0.0), 0, _AT_ONCE, bound * bound
     while count == _AT_ONCE:
         count, reached = _choose(choices, batch, cells, per_pair, reached, pairs)
@@ -78,7 +75,6 @@ def collide(
                 needed[k] = random.exponential(random.bits(verdicts, batch * _AT_ONCE + k))
             for k in range(count):
                 needed[k] = bound * bound * elementary.exp(needed[k] * (-2 / law.exponent))
-        done = 0
         for k in range(count):
             i, j = pairs[0, k], pairs[1, k]
             before = load_column(v, i), load_column(v, j)
@@ -93,11 +89,6 @@ def collide(
             store_column(v, j, after[1])
             is_fresh = partner[i] != j or partner[j] != i
             partner[i], partner[j], every, fresh = j, i, every + 1, fresh + is_fresh
-            if sampled and is_fresh:
-                note_collision(log, done, x[i], before, after)
-                done += 1
-        if done:
-            sample_collisions(samples, log, done, alpha)
         batch += 1
     law.counts[0], law.counts[1] = every, fresh
     if fastest > bound * bound:

@@ -25,6 +25,7 @@ def move(key: Key, time: float, molecules: Molecules, channel: Channel, tallies:
     """Fly as if there were no walls, and then finish the flights of those that went beyond one."""
     x, v, gained, force = molecules.x, molecules.v, tallies.walls, channel.force
     temperature, velocity, accommodation = channel.temperature, channel.velocity, channel.accommodation
+    sampled = len(samples.choice.share) > 0
     outside, arrivals, arrived = np.empty(BATCH, np.int64), np.empty((3, BATCH)), 0
     if force != 0:
         for i in range(len(x)):
@@ -53,7 +54,7 @@ def move(key: Key, time: float, molecules: Molecules, channel: Channel, tallies:
                 gained[wall, 1] += before[1] - after[1]
                 gained[wall, 2] += 0.5 * (dot(before, before) - dot(after, after))
                 place, own = wall + after[0] * left, (after[0], after[1] + force * left, after[2])
-                if samples.wanted:
+                if sampled:
                     store_column(arrivals, arrived, before)
                     arrived += 1
                     if arrived == BATCH:

@@ -1,160 +1,202 @@
-"""Sampling for the moment adjoint: snapshots, collisions and arrivals wait in bins, and are summed when one is full."""
+"""The sums from which gradients follow. Probes and arrivals wait in bins, and are summed when one is full.
 
-from typing import Any
+A probe has a velocity v and a few imagined collisions with molecules of its cell. It adds its basis b(v) times these
+columns to its bin's products: the rate at which collisions and the force change the basis on both half-spaces, |v_x| b,
+and what a cell tallies. In time, b follows; and if they are scored, the rate's derivatives in the exponent and in α.
+
+All columns come from the same probes. A response that lies in the basis is therefore found without their noise.
+"""
 
 import numpy as np
 
-from .. import elementary
-from ..jit import Array, inline, kernel, routine
-from ..vectors import Vec3, dot, load_column, subtract
-from .state import DEPTH, Molecules, Samples
+from .. import elementary, random
+from ..jit import Array, Key, kernel, routine
+from ..scattering import polar, scatter, soften
+from ..vectors import dot, load_column, store_column, subtract
+from .cells import TALLIED
+from .functions import slopes_of, values_of, variables_of
+from .state import DEPTH, Collisions, Functions, Samples
+
+PARTNERS = 3
+"""A probe's noise is mostly that of its collisions, and its cost mostly that of its products."""
+VELOCITY, PARTNER = 0, 3
+DENSITY, TURN, WEIGHT, MOLECULES, NUMBERS = range(PARTNER + 3 * PARTNERS, PARTNER + 3 * PARTNERS + 5)
+"""The rows of a waiting probe. Those of the same TURN scatter alike. One that is imagined stands for no MOLECULES."""
+LOG_RATE, EXPONENT, ALPHA, FORCE, STREAMING, SOURCES = range(6)
+"""The rows of a zone's sources."""
+EACH_PAIR_ONCE = 0.5
+_TALLIED = np.array(TALLIED)
 
 
 @routine
-def _raised(velocities: Array, count: int, slow: float, highest: int) -> Array:
-    """Return (variable, power, sample). Places beyond `count` are zero, also in the power 0."""
-    raised = np.empty((4, highest + 1, DEPTH))
+def _collided(key: Key, probes: Array, partners: Array, law: Collisions) -> tuple[Array, Array, Array]:
+    """Return both velocities after the collision, its rate, and its scores in the exponent and in α."""
+    after = np.empty((6, DEPTH))
+    rates = np.empty(DEPTH)
+    scores = np.empty((2, DEPTH))
+    directions = np.empty((3, DEPTH))
+    alpha = law.alpha
+    random.fill_isotropic(directions, key, DEPTH, probes[TURN].astype(np.int64), 0)
     for k in range(DEPTH):
-        x, y, z = load_column(velocities, k)
-        raised[0, 1, k], raised[1, 1, k] = abs(x), slow / (slow + abs(x))
-        raised[2, 1, k], raised[3, 1, k] = y, y * y + z * z
-    for variable in range(4):
-        raised[variable, 0, :count] = 1
-        raised[variable, :2, count:] = 0
-        for power in range(2, highest + 1):
+        own = load_column(probes, k)
+        partner = load_column(partners, k)
+        speed, direction = polar(subtract(own, partner))
+        sigma = load_column(directions, k)
+        scores[0, k] = speed + 1e-300
+        scores[1, k] = max(0.5 + 0.5 * dot(sigma, direction), 1e-300)
+        own, partner = scatter(own, partner, speed, sigma if alpha == 1 else soften(sigma, direction, alpha))
+        store_column(after, k, own)
+        after[3, k], after[4, k], after[5, k] = partner
+    for k in range(DEPTH):
+        scores[0, k] = elementary.log(scores[0, k])
+    for k in range(DEPTH):
+        scores[1, k] = (1 + elementary.log(scores[1, k])) / alpha
+    for k in range(DEPTH):
+        rates[k] = elementary.exp(law.exponent * scores[0, k])
+    return after, law.rate / PARTNERS * rates * probes[DENSITY], scores
+
+
+@routine
+def _values_by_half(functions: Functions, velocities: Array, rates: Array) -> tuple[Array, Array, Array]:
+    """Return the functions; and the rates where the molecule moves down, and where it moves up."""
+    up = np.empty(DEPTH)
+    for k in range(DEPTH):
+        up[k] = rates[k] * (velocities[0, k] >= 0)
+    return values_of(functions, variables_of(functions, velocities)), rates - up, up
+
+
+@routine
+def _write_change(
+    out: Array, functions: Functions, rises: bool, values: Array, partners: Array, after: Array, rates: Array
+) -> None:
+    """Write the rate at which the collisions change each function of either half-space."""
+    half = len(values)
+    partner = _values_by_half(functions, partners, rates)
+    first = _values_by_half(functions, after[:3], rates)
+    second = _values_by_half(functions, after[3:], rates)
+    for side in range(2):
+        own_rate = rates * (side == rises)
+        partner_rate = partner[2] if side else partner[1]
+        first_rate = first[2] if side else first[1]
+        second_rate = second[2] if side else second[1]
+        for row in range(half):
             for k in range(DEPTH):
-                raised[variable, power, k] = raised[variable, power - 1, k] * raised[variable, 1, k]
-    return raised
+                gained = first_rate[k] * first[0][row, k] + second_rate[k] * second[0][row, k]
+                lost = own_rate[k] * values[row, k] + partner_rate[k] * partner[0][row, k]
+                out[side * half + row, k] = gained - lost
 
 
 @routine
-def _monomials(raised: Array, powers: Array) -> Array:
-    values = np.empty((len(powers), DEPTH))
-    for row in range(len(powers)):
-        a, p, b, c = powers[row, 0], powers[row, 1], powers[row, 2], powers[row, 3]
+def _write_scaled(out: Array, values: Array, factors: Array) -> None:
+    for row in range(len(values)):
         for k in range(DEPTH):
-            values[row, k] = raised[0, a, k] * raised[1, p, k] * raised[2, b, k] * raised[3, c, k]
-    return values
+            out[row, k] = values[row, k] * factors[k]
 
 
 @routine
-def _add_products(total: Array, rows: Array, columns: Array) -> None:
-    flat, product = total.reshape(-1), np.dot(rows, columns.T).reshape(-1)
-    for k in range(len(flat)):
-        flat[k] += product[k]
+def _add_scaled(total: Array, values: Array, factors: Array) -> None:
+    for row in range(len(values)):
+        for k in range(DEPTH):
+            total[row, k] += values[row, k] * factors[k]
 
 
 @routine
-def _sum_snapshots(samples: Samples, place: int) -> None:
-    bins, highest = samples.snapshots, max(samples.across.max(), samples.along.max())
-    raised = _raised(bins.waiting[place], bins.filled[place], samples.slow, highest)
-    _add_products(bins.sums[place], _monomials(raised, samples.across), _monomials(raised, samples.along))
-    bins.filled[place] = 0
+def _write_tallied(out: Array, across: Array, variables: Array) -> None:
+    raised = np.ones((3, 5, DEPTH))
+    for axis in range(3):
+        variable = across if axis == 0 else variables[axis]
+        for power in range(1, 5):
+            for k in range(DEPTH):
+                raised[axis, power, k] = raised[axis, power - 1, k] * variable[k]
+    for row in range(len(_TALLIED)):
+        a, b, c = _TALLIED[row, 0], _TALLIED[row, 1], _TALLIED[row, 2]
+        for k in range(DEPTH):
+            out[row, k] = raised[0, a, k] * raised[1, b, k] * raised[2, c, k]
+
+
+@routine
+def _add_to(total: Array, more: Array, factor: float) -> None:
+    for k in range(len(more)):
+        total[k] += factor * more[k]
+
+
+@routine
+def sum_probes(key: Key, samples: Samples, place: int, law: Collisions, force: float) -> None:
+    functions = samples.functions
+    probes = samples.waiting[place]
+    probes[WEIGHT:, samples.filled[place] :] = 0
+    samples.filled[place] = 0
+    half = len(functions.recipes)
+    own = place % 2 * half
+    variables = variables_of(functions, probes)
+    values = values_of(functions, variables)
+    slopes = slopes_of(functions, variables, values)
+
+    columns = np.empty((samples.products.shape[2], DEPTH))
+    _write_scaled(columns[2 * half :], values, variables[0])
+    first = 3 * half + len(_TALLIED)
+    _write_tallied(columns[3 * half : first], probes[VELOCITY], variables)
+    if samples.in_time:
+        _write_scaled(columns[first:], values, np.ones(DEPTH))
+        first += half
+
+    sources = samples.sources[place // 2]
+    molecules = probes[MOLECULES]
+    change = columns[: 2 * half]
+    change[:] = 0
+    columns[first:] = 0
+    of_one = np.empty_like(change)
+    for which in range(PARTNERS):
+        partners = probes[PARTNER + 3 * which : PARTNER + 3 * which + 3]
+        after, rates, scores = _collided(random.bits(key, which), probes, partners, law)
+        _write_change(of_one, functions, own > 0, values, partners, after, rates)
+        _add_to(change.reshape(-1), of_one.reshape(-1), 1.0)
+        for score, source in enumerate((EXPONENT, ALPHA)):
+            _add_to(sources[source], np.dot(of_one, scores[score] * molecules), EACH_PAIR_ONCE)
+            if samples.scored:
+                _add_scaled(columns[first + 2 * half * score :], of_one, scores[score])
+    _add_to(sources[LOG_RATE], np.dot(change, molecules), EACH_PAIR_ONCE)
+    _add_to(sources[FORCE, own:], np.dot(slopes, molecules), 1.0)
+    _add_to(sources[STREAMING, own:], np.dot(columns[2 * half : 3 * half], molecules), 1.0)
+
+    if force != 0:
+        _add_to(change[own : own + half].reshape(-1), slopes.reshape(-1), force)
+    weighted = np.empty_like(values)
+    _write_scaled(weighted, values, probes[WEIGHT])
+    _add_to(samples.products[place].reshape(-1), np.dot(weighted, columns.T).reshape(-1), 1.0)
 
 
 @routine
 def _sum_arrivals(samples: Samples, wall: int) -> None:
-    bins = samples.arrivals
-    raised = _raised(bins.waiting[wall], bins.filled[wall], samples.slow, samples.basis.max())
-    _add_products(bins.sums[wall], raised[0, :1], _monomials(raised, samples.basis))
-    bins.filled[wall] = 0
-
-
-@routine
-def _sum_collisions(samples: Samples, zone: int) -> None:
-    """Add Σ w Δbᵀ, where w is b(v) + b(v₁) before the collision, and then the scores of the exponent and of α."""
-    bins, half = samples.collisions, len(samples.basis)
-    waiting = bins.waiting[zone]
-    weights, change = np.zeros((2 * half + 2, DEPTH)), np.zeros((2 * half, DEPTH))
-    for which in range(4):
-        velocities = waiting[3 * which : 3 * which + 3]
-        values = _monomials(_raised(velocities, bins.filled[zone], samples.slow, samples.basis.max()), samples.basis)
-        total = weights if which < 2 else change
-        for row in range(half):
-            for k in range(DEPTH):
-                total[row, k] += values[row, k] * (velocities[0, k] < 0)
-            for k in range(DEPTH):
-                total[half + row, k] += values[row, k] * (velocities[0, k] >= 0)
-    for row in range(2 * half):
-        for k in range(DEPTH):
-            change[row, k] -= weights[row, k]
-    for k in range(DEPTH):
-        weights[-2, k] = 0.5 * elementary.log(waiting[12, k])
-    for k in range(DEPTH):
-        weights[-1, k] = waiting[14, k] + elementary.log(waiting[13, k])
-    _add_products(bins.sums[zone], weights, change)
-    bins.filled[zone] = 0
-
-
-@inline
-def _zone(zone_at: Array, x: float) -> Any:
-    return np.int64(zone_at[min(int(x * len(zone_at)), len(zone_at) - 1)])
-
-
-@routine
-def sample_molecules(samples: Samples, molecules: Molecules) -> None:
-    x, v, zone_at = molecules.x, molecules.v, samples.zone_at
-    waiting, filled = samples.snapshots.waiting, samples.snapshots.filled
-    for i in range(len(x)):
-        place = 2 * _zone(zone_at, x[i]) + (v[0, i] >= 0)
-        k = filled[place]
-        waiting[place, 0, k], waiting[place, 1, k], waiting[place, 2, k] = load_column(v, i)
-        filled[place] = k + 1
-        if k + 1 == DEPTH:
-            _sum_snapshots(samples, place)
+    place = len(samples.filled) - 2 + wall
+    values = values_of(samples.functions, variables_of(samples.functions, samples.waiting[place]))
+    present = np.zeros(DEPTH)
+    present[: samples.filled[place]] = 1
+    _add_to(samples.arrivals[wall], np.dot(values, present), 1.0)
+    samples.filled[place] = 0
 
 
 @routine
 def sample_arrivals(samples: Samples, arrivals: Array, count: int) -> None:
     """Take in columns that hold a velocity. Its sign tells the wall."""
-    waiting, filled = samples.arrivals.waiting, samples.arrivals.filled
+    waiting = samples.waiting
+    filled = samples.filled
     for n in range(count):
         wall = int(arrivals[0, n] > 0)
-        k = filled[wall]
-        waiting[wall, 0, k], waiting[wall, 1, k], waiting[wall, 2, k] = load_column(arrivals, n)
-        filled[wall] = k + 1
+        place = len(filled) - 2 + wall
+        k = filled[place]
+        waiting[place, 0, k], waiting[place, 1, k], waiting[place, 2, k] = load_column(arrivals, n)
+        filled[place] = k + 1
         if k + 1 == DEPTH:
             _sum_arrivals(samples, wall)
-
-
-@inline
-def note_collision(log: Array, n: int, x: float, before: tuple[Vec3, Vec3], after: tuple[Vec3, Vec3]) -> None:
-    """Write a column for `sample_collisions`."""
-    log[0, n], log[1, n], log[2, n] = before[0]
-    log[3, n], log[4, n], log[5, n] = before[1]
-    log[6, n], log[7, n], log[8, n] = after[0]
-    log[9, n], log[10, n], log[11, n] = after[1]
-    log[12, n] = x
-
-
-@routine
-def sample_collisions(samples: Samples, log: Array, count: int, alpha: float) -> None:
-    waiting, filled, zone_at = samples.collisions.waiting, samples.collisions.filled, samples.zone_at
-    for n in range(count):
-        zone = _zone(zone_at, log[12, n])
-        k = filled[zone]
-        for number in range(12):
-            waiting[zone, number, k] = log[number, n]
-        before = subtract((log[0, n], log[1, n], log[2, n]), (log[3, n], log[4, n], log[5, n]))
-        after = subtract((log[6, n], log[7, n], log[8, n]), (log[9, n], log[10, n], log[11, n]))
-        square = dot(before, before)
-        waiting[zone, 12, k] = square
-        waiting[zone, 13, k] = max(0.5 + 0.5 * dot(before, after) / square, 0.0) if square > 0 else 1.0
-        waiting[zone, 14, k] = 1 / alpha
-        filled[zone] = k + 1
-        if k + 1 == DEPTH:
-            _sum_collisions(samples, zone)
 
 
 @kernel
-def empty_bins(samples: Samples) -> None:
+def empty_bins(seed: int, clock: int, samples: Samples, law: Collisions, force: float) -> None:
     """Sum what is still waiting."""
-    for place in range(len(samples.snapshots.filled)):
-        if samples.snapshots.filled[place]:
-            _sum_snapshots(samples, place)
-    for zone in range(len(samples.collisions.filled)):
-        if samples.collisions.filled[zone]:
-            _sum_collisions(samples, zone)
-    for wall in range(len(samples.arrivals.filled)):
-        if samples.arrivals.filled[wall]:
-            _sum_arrivals(samples, wall)
+    key = random.stream(seed, random.FLOW_LEFTOVERS, clock)
+    for place in range(len(samples.filled) - 2):
+        if samples.filled[place]:
+            sum_probes(random.bits(key, place), samples, place, law, force)
+    for wall in range(2):
+        _sum_arrivals(samples, wall)

@@ -38,13 +38,11 @@ class Collisions(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """An entry for each step. The last two say what is sampled for the adjoint, which changes no trajectory."""
+    """An entry for each step."""
 
     flight: Out1
     collision_time: Out1
     snapshot: OutFlags
-    sampled_molecules: OutFlags
-    sampled_collisions: OutFlags
 
 
 class Cells(NamedTuple):
@@ -62,29 +60,52 @@ class Tallies(NamedTuple):
     """(cell, monomial): sums over the molecules in each snapshot."""
 
 
-class Bins(NamedTuple):
-    waiting: Out3
-    """(bin, number, DEPTH)."""
-    filled: OutInts1
-    sums: Out3
-    """(bin, row, column)."""
+class Functions(NamedTuple):
+    """A basis on one half-space of v_x. Each function after the constant is an earlier one times a variable.
+
+    The variables are |v_x|, v_y and v_y² + v_z²; then one for each slow speed; then three for each window.
+    """
+
+    slow_speeds: Out1
+    windows: Out2
+    """(window, 2): the v_y at its centre, and its radius."""
+    recipes: OutInts2
+    """(function, 2): the earlier function, and the variable."""
+
+
+class Choice(NamedTuple):
+    """Which molecules of a snapshot become probes. None do if `share` is empty."""
+
+    level: float
+    """About the probes that a molecule gives. The sums are so many times those over all molecules."""
+    share: Out1
+    """A factor on that for each zone."""
+    zone_at: OutIndices
+    """The zone of each of many equal slices of the gap."""
+    grazing: Out1
+    """Two speeds across the gap. Below the first, molecules are chosen the more often the slower; to the second."""
+    imagined: float
+    """The probes with velocities that no molecule need have, for each probe that is a molecule."""
+    hottest: float
+    """The largest variance by which they are blurred."""
+    beams: Out2
+    """(beam, 2): the v_y at its centre, and the radius within which a probe gets a twin."""
 
 
 class Samples(NamedTuple):
-    """The sums from which the moment adjoint takes its matrices. Powers are those of (|v_x|, e, v_y, v_y² + v_z²)."""
+    """The sums from which the gradients follow. Sampling them changes no trajectory."""
 
-    wanted: bool
-    zone_at: OutIndices
-    """The zone of each of many equal slices of the gap."""
-    slow: float
-    """e = 1/(1 + |v_x|/slow)."""
-    basis: OutInts2
-    across: OutInts2
-    along: OutInts2
-    """A snapshot sums each product of one of `across` and one of `along`."""
-    snapshots: Bins
-    """A bin for each zone and sign of v_x."""
-    collisions: Bins
-    """A bin for each zone."""
-    arrivals: Bins
-    """A bin for each wall."""
+    functions: Functions
+    choice: Choice
+    in_time: bool
+    scored: bool
+    """These two say which of the columns of `products` are wanted."""
+    waiting: Out3
+    """(bin, number, DEPTH). There is a bin for each zone and sign of v_x, and then one for each wall."""
+    filled: OutInts1
+    products: Out3
+    """(bin, function, column)."""
+    sources: Out3
+    """(zone, source, function of either half-space)."""
+    arrivals: Out2
+    """(wall, function)."""

@@ -5,7 +5,7 @@ from ..jit import kernel
 from .cells import sort, tally
 from .collide import collide
 from .move import move
-from .sampling import sample_molecules
+from .probes import choose_probes
 from .state import Cells, Channel, Collisions, Molecules, Samples, Schedule, Tallies
 
 
@@ -25,20 +25,23 @@ def advance(
 
     A snapshot is taken halfway through the collisions. On one side of them, it would be wrong to first order.
     """
+    sampled = len(samples.choice.share) > 0
     for step in range(len(schedule.flight)):
-        flight, time = schedule.flight[step], schedule.collision_time[step]
-        move(random.stream(seed, random.FLOW_WALLS, clock + step), flight, molecules, channel, tallies, samples)
-        key, sampled = random.stream(seed, random.FLOW_COLLISIONS, clock + step), schedule.sampled_collisions[step]
-        collides, parts = time > 0 and law.rate > 0, 2 if schedule.snapshot[step] else 1
-        if collides:
+        walls_key = random.stream(seed, random.FLOW_WALLS, clock + step)
+        move(walls_key, schedule.flight[step], molecules, channel, tallies, samples)
+        key = random.stream(seed, random.FLOW_COLLISIONS, clock + step)
+        time = schedule.collision_time[step]
+        collides = time > 0 and law.rate > 0
+        parts = 2 if schedule.snapshot[step] else 1
+        if collides or (sampled and parts == 2):
             sort(molecules, cells)
         for part in range(parts):
             if part == 1:
                 tally(molecules, tallies)
-            if part == 1 and schedule.sampled_molecules[step]:
-                sample_molecules(samples, molecules)
+            if part == 1 and sampled:
+                choose_probes(random.bits(key, 2), molecules, cells, channel, law, samples)
             if collides:
-                collide(random.bits(key, part), time / parts, molecules, cells, law, samples, sampled)
+                collide(random.bits(key, part), time / parts, molecules, cells, law)
 
 
 @kernel

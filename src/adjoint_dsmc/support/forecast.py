@@ -1,19 +1,20 @@
-"""A long fit says how long it expects to take."""
+"""A long fit or flow says how long it expects to take."""
 
 import math
 import time
 from collections.abc import Callable
 
 WORTH_SAYING = 40
-"""In seconds. Forecasts are rough, and no fit of over a minute should go without one."""
+"""In seconds. Forecasts are rough, and no run of over a minute should go without one."""
 LONGEST_COMPILATION = 60
 
 Announce = Callable[[str], None]
-"""Is told what the user should know before a fit ends."""
+"""Is told what the user should know before a run ends."""
 
 
 class Forecast:
-    def __init__(self, announce: Announce | None) -> None:
+    def __init__(self, announce: Announce | None, what: str = "fit") -> None:
+        self._what = what
         self._announce = announce
         self._began = time.monotonic()
         self._stated = 0.0
@@ -27,7 +28,9 @@ class Forecast:
         whole = elapsed + seconds_left
         if self._announce and not may_have_compiled and whole > max(WORTH_SAYING, 2 * self._stated):
             self._stated = whole
-            self._announce(f"This fit is expected to take about {_in_words(whole)}. Ctrl-C keeps what it has by then.")
+            self._announce(
+                f"This {self._what} is expected to take about {_in_words(whole)}. Ctrl-C keeps what it has by then."
+            )
 
 
 def _in_words(seconds: float) -> str:
