@@ -208,24 +208,27 @@ def test_a_good_fit_of_very_certain_data_ends_with_a_small_misfit():
     assert result.history[-1, 0] < stats.chi2.isf(FALSE_ALARM, 5) < result.history[0, 0]
 
 
-def free_molecular_flux(observable, accommodation):
-    """Between FAINT_PLATES, to first order in the drive."""
-    arrivals = 1e17 * math.sqrt(BOLTZMANN * 300 / (2 * math.pi * MASS))
-    carried = MASS * 0.1 if observable == "lower.shear" else 2 * BOLTZMANN * 1
-    return arrivals * carried * accommodation / (2 - accommodation)
-
-
-FAINT_PLATES = HARD_SPHERES.replace(str(WIDTH), "1e-3") + (
-    "number_density: 1e17\nlower: {temperature: 299.5}\nupper: {temperature: 300.5, velocity: 0.1}"
-)
-
-
 @pytest.mark.long
-@pytest.mark.parametrize("observable", ["lower.shear", "lower.heat"])
-def test_a_faint_signal_gives_the_accommodation(written, observable):
-    value = free_molecular_flux(observable, 0.7)
-    data = written(f"{observable},uncertainty\n{value},{0.02 * value}")
-    best = fit_flows(data, {"case": written(FAINT_PLATES, "case.yaml")}).optimum
+@pytest.mark.parametrize(("observable", "upper"), [("lower.shear", 300), ("lower.heat", 301), ("lower.shear", 400)])
+def test_a_faint_signal_gives_the_accommodation(written, observable, upper):
+    """Free molecules between equal walls leave each as a mixture of the two walls' Maxwellians."""
+    arrivals = 1e17 * math.sqrt(2 * BOLTZMANN / (math.pi * MASS)) / (300**-0.5 + upper**-0.5)
+    carried = MASS * 0.1 if observable == "lower.shear" else 2 * BOLTZMANN * (upper - 300)
+    value = arrivals * carried * 0.7 / (2 - 0.7)
+    walls = f"lower: {{temperature: 300}}\nupper: {{temperature: {upper}, velocity: 0.1}}"
+    case = written(f"gas: argon\nnumber_density: 1e17\nwidth: 1e-3\n{walls}", "case.yaml")
+    best = fit_flows(written(f"{observable},uncertainty\n{value},{0.02 * value}"), {"case": case}).optimum
     assert best.converged
     assert abs(best.values[0] - 0.7) < SURE * best.sampling_uncertainty[0] < 0.03
     assert best.data_uncertainty[0] == pytest.approx(0.02 * 0.7 * 1.3 / 2, rel=0.15)
+
+
+@pytest.mark.long
+def test_a_cryopanel_leaves_a_first_guess_of_full_accommodation(written):
+    case = written(
+        "gas: helium\nnumber_density: 4e19\nwidth: 1e-3\nlower: {temperature: 20}\nupper: {temperature: 300}",
+        "case.yaml",
+    )
+    best = fit_flows(written("lower.heat,uncertainty\n17.127,0.17"), {"case": case}).optimum
+    assert best.converged
+    assert abs(best.values[0] - 0.6) < SURE * best.total_uncertainty[0] < 0.03

@@ -1,24 +1,20 @@
-"""Stronger twins of flows that are driven faintly, such as by a wall at 0.1 m/s or by plates 1 K apart.
+"""A faster twin for a flow that moves faintly between walls of unlike temperatures.
 
-A faint flux is proportional to its drive, and so is its gradient in the walls' accommodation or in the gas. That
-gradient's noise is not. So it is taken from a flow with a stronger drive, and scaled back.
+Its shear is proportional to the drive, and so is the shear's gradient in the accommodation or in the gas. The noise of
+that gradient is not, unless the gas is near equilibrium. So it is taken from the twin, and scaled back.
 """
 
-import math
 from typing import NamedTuple
 
-from ..flows.case import Case
+from ..flows.plan import Plan
 from ..flows.slab import SIDES
+from ..flows.small_signal import signal_of
 from ..physics.profile import Profile
 from .flow_prediction import Results
 
 MECHANICAL = ("shear", "stress", "velocity", "flow_rate")
-THERMAL = ("heat", "heat_flux", "temperature")
 STRONG_SPEED = 0.6
-"""Over √(kT/m)."""
-STRONG_WARMING = 0.3
-"""The walls' difference in temperature, over their mean. At both, the response is still linear to a few percent."""
-LEAST_GAIN = 3
+"""In thermal speeds. The response is still linear to a few percent."""
 
 
 class Twin(NamedTuple):
@@ -29,29 +25,13 @@ class Twin(NamedTuple):
     gain: float
 
 
-def twins_of(case: Case, results: Results) -> list[Twin]:
-    lower, upper = case.slab.walls
-    units = case.wall_units
-    by_force = abs(case.slab.force) * units.time / (5 * min(case.knudsen, 0.2))
-    speed = max(abs(upper.velocity - lower.velocity), by_force) / units.speed
-    mean = (lower.temperature + upper.temperature) / 2
-    warming = max(abs(upper.temperature - lower.temperature) / mean, speed**2 / 4)
+def twin_of(plan: Plan, results: Results) -> Twin | None:
     kinds = [(what.name if isinstance(what, Profile) else what).split(".")[-1] for what in results]
-
-    def faster(gain: float) -> dict[str, float]:
-        return {name: gain * case.parameters[name] for name in ("force", *(f"{side}.velocity" for side in SIDES))}
-
-    twins = []
-    if 0 < LEAST_GAIN * speed < STRONG_SPEED:
-        gain = STRONG_SPEED / speed
-        twins.append(Twin([k for k, kind in enumerate(kinds) if kind in MECHANICAL], faster(gain), gain))
-    if 0 < LEAST_GAIN * warming < STRONG_WARMING:
-        gain = STRONG_WARMING / warming
-        warmer = {
-            f"{side}.temperature": mean + gain * (wall.temperature - mean)
-            for side, wall in zip(SIDES, case.slab.walls, strict=True)
-        }
-        # Friction heats as the square of the speed.
-        drives = warmer | faster(math.sqrt(gain))
-        twins.append(Twin([k for k, kind in enumerate(kinds) if kind in THERMAL], drives, gain))
-    return [twin for twin in twins if twin.results]
+    faint = [k for k, kind in enumerate(kinds) if kind in MECHANICAL]
+    signal = signal_of(plan)
+    if not faint or not signal or signal.near_rest:
+        return None
+    gain = STRONG_SPEED / signal.speed
+    parameters = plan.request.case.parameters
+    drives = {name: gain * parameters[name] for name in ("force", *(f"{side}.velocity" for side in SIDES))}
+    return Twin(faint, drives, gain)

@@ -18,7 +18,7 @@ from ..physics.profile import Profile
 from ..support.checks import Array, InputError
 from ..support.forecast import Forecast
 from ..support.statistics import derived_seed, over_runs
-from .faint_drives import Twin, twins_of
+from .faint_drives import Twin, twin_of
 from .flow_model import FlowModel
 from .flow_observations import PLACES
 from .flow_prediction import Prediction, Results, names_at_given_pressure
@@ -27,7 +27,7 @@ from .switch_over import USUAL_WORK, takes_laws
 WORK_OF_ALL = 5e9
 """By default, a trial's flows share about this many particle-steps. Their errors average out in the parameters."""
 TWIN_ROUGHNESS = 3
-"""A faint flow's stronger twin gives only gradients, which may be this much rougher."""
+"""A faint flow's faster twin gives only gradients, which may be this much rougher."""
 CURVE_PLACES = np.linspace(0, 1, 21)
 
 
@@ -107,12 +107,12 @@ class Trials:
         else:
             tape = self._sampled(index, values, results, roughness, seed)
             prediction = Prediction.of_run(tape, [*results, *drawn], names)
-            for twin in twins_of(case, [*results, *drawn]):
-                if columns := [k for k, name in enumerate(names) if name not in twin.drives]:
-                    stronger = self._twin_sampled(index, values, results, twin, roughness, seed)
-                    slopes = Prediction.of_run(stronger, [*results, *drawn], names).slopes / twin.gain
-                    faint = np.ix_(range(len(slopes)), twin.results, columns)
-                    prediction.slopes[faint] = slopes[faint]
+            twin = twin_of(plan_for(model.request(rows, values, roughness)), [*results, *drawn])
+            if twin and (columns := [k for k, name in enumerate(names) if name not in twin.drives]):
+                faster = self._twin_sampled(index, values, results, twin, roughness, seed)
+                slopes = Prediction.of_run(faster, [*results, *drawn], names).slopes / twin.gain
+                faint = np.ix_(range(len(slopes)), twin.results, columns)
+                prediction.slopes[faint] = slopes[faint]
         return prediction.at_given_pressure(case, pressure, keys) if pressure else prediction
 
     def _sampled(self, index: int, values: Mapping[str, float], results: Results, roughness: float, seed: int) -> Tape:
@@ -141,7 +141,7 @@ class Trials:
     ) -> Tape:
         rows = self.model.flows[index]
         faint = [k for k in twin.results if k < len(rows)]
-        request = self.model.request(rows, values, TWIN_ROUGHNESS * roughness, derived_seed(seed, *twin.drives))
+        request = self.model.request(rows, values, TWIN_ROUGHNESS * roughness, derived_seed(seed, "twin"))
         request = dataclasses.replace(request, case=request.case.with_parameters(twin.drives))
 
         def goal(tape: Tape) -> float:
