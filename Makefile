@@ -27,7 +27,7 @@ test: $(READY_TO_TEST)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 test-long: $(READY_TO_TEST)
-	$(BIN)/python -m pytest --numprocesses 2 -m long
+	$(BIN)/python -m pytest --numprocesses 2 -m long $(ARGS)
 
 test-cluster: $(READY_TO_TEST)
 	$(BIN)/python -m pytest --numprocesses 2 -m cluster

@@ -25,6 +25,23 @@ def soft_spheres(knudsen):
     return gas.with_parameters(number_density=gas.number_density * Case(UNLIKE, gas).knudsen / knudsen)
 
 
+def free_molecular(slab):
+    """Return the lower wall's shear, pressure and heat at k/m = n = 1. Each way, molecules are a mix of both walls'."""
+    (a, b), walls = (wall.accommodation for wall in slab.walls), slab.walls
+    upward, downward = np.array([[a, (1 - a) * b], [(1 - b) * a, b]]) / (a + b - a * b)
+    temperature, slip = np.array([[wall.temperature, wall.velocity - slab.lower.velocity] for wall in walls]).T
+    flux = 1 / ((upward + downward) @ np.sqrt(np.pi / (2 * temperature)))
+    gained, both = flux * (downward - upward), flux * (downward + upward)
+    return gained @ slip, both @ np.sqrt(np.pi * temperature / 2), gained @ (2 * temperature + slip**2 / 2)
+
+
+def free_molecular_slopes(slab, name):
+    """From below, since an accommodation may be 1."""
+    case = Case(slab, ad.MaxwellGas(0))
+    below = case.with_parameters({name: case.parameters[name] - 1e-7})
+    return np.subtract(free_molecular(slab), free_molecular(below.slab)) / 1e-7
+
+
 def assert_close(value, error, expected, *, catches, allowed=0.0):
     """`allowed` is a known bias. A further one of `catches` must lie beyond the tolerance."""
     tolerance = LIMIT * np.asarray(error) + allowed

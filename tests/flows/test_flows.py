@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from flow_helpers import LIMIT, UNLIKE, assert_close, soft_spheres, values
+from flow_helpers import LIMIT, UNLIKE, assert_close, free_molecular, soft_spheres, values
 from helpers import hard_spheres
 
 import adjoint_dsmc as ad
@@ -19,17 +19,9 @@ REST = ad.Slab(1, ad.Wall(1), ad.Wall(1))
 SMALL = {"seed": 0, "particles": 16_000, "duration": 10}
 
 
-def free_molecular(slab):
-    """Return the lower wall's shear, pressure and heat at k/m = n = 1. Each way, molecules are a mix of both walls'."""
-    (a, b), walls = (wall.accommodation for wall in slab.walls), slab.walls
-    upward, downward = np.array([[a, (1 - a) * b], [(1 - b) * a, b]]) / (a + b - a * b)
-    temperature, slip = np.array([[wall.temperature, wall.velocity - slab.lower.velocity] for wall in walls]).T
-    flux = 1 / ((upward + downward) @ np.sqrt(np.pi / (2 * temperature)))
-    gained, both = flux * (downward - upward), flux * (downward + upward)
-    return gained @ slip, both @ np.sqrt(np.pi * temperature / 2), gained @ (2 * temperature + slip**2 / 2)
-
-
-@pytest.mark.parametrize("dt", [None, 3.0], ids=["chosen", "meeting_both_walls_in_a_step"])
+@pytest.mark.parametrize(
+    "dt", [pytest.param(None, marks=pytest.mark.long), 3.0], ids=["chosen", "meeting_both_walls_in_a_step"]
+)
 def test_free_molecules_and_their_gradients_follow_the_formulas(dt):
     case, names = (
         Case(dataclasses.replace(UNLIKE, force=0), ad.MaxwellGas(0)),
@@ -173,6 +165,8 @@ def test_a_flow_that_is_not_yet_steady_is_noticed_and_run_longer_unless_the_user
         (REST, {"gas": ad.MaxwellGas(1e7)}, "too large.*collision_rate"),
         (REST, {"particles": 10**12, "duration": 1}, "too large.*particles"),
         (REST, {"tolerance": 1e-9}, "tolerance"),
+        (UNLIKE, {"tolerance": 1e-6}, "tolerance = 1e-06 would need"),
+        (UNLIKE, {"tolerance": 1e-6, "start": ad.Gaussian(1), "t_final": 1}, "tolerance = 1e-06"),
         (REST, {"particles": 3}, "particles must be at least"),
         (REST, {"dt": np.nan}, "dt must be a finite"),
         (REST, {"t_final": 1}, "both a start and t_final"),
