@@ -81,7 +81,7 @@ def test_a_wall_that_starts_at_mach_25_drags_the_gas_as_differences_say():
     )
     difference = (above.value - below.value) / 1600
     known_to = np.hypot(above.value_standard_error, below.value_standard_error) / 1600
-    flow = run(slab, seed=0, particles=200_000)
+    flow = run(slab, seed=0, particles=500_000)
     assert_slope(flow, "flow_rate", "upper.velocity", difference, known_to=known_to, catches=0.08 * difference)
 
 
@@ -122,7 +122,7 @@ def test_the_shear_near_the_free_molecular_limit_meets_a_tight_tolerance():
 
 @pytest.mark.long
 def test_a_thin_channel_at_rest_has_ohwadas_poiseuille_flow_and_the_creep_of_a_driven_run():
-    flow = ad.simulate_flow(REST, gas=hard_spheres(11.2838), seed=0, particles=200_000, duration=120)
+    flow = ad.simulate_flow(REST, gas=hard_spheres(11.2838), seed=0, particles=200_000, duration=120, degree=6)
     poiseuille, creep = flow.estimate(["poiseuille_coefficient", "thermal_creep_coefficient"])
     assert flow.rarefaction == pytest.approx(0.08, rel=1e-4)
     assert_close(poiseuille.value, poiseuille.value_standard_error, 2 * 1.0159, catches=0.08)

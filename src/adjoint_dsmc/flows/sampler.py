@@ -28,6 +28,8 @@ MOST_SLOW_SPEEDS = 6
 
 BEAM = 5
 """A source emits a beam if collisions can make molecules this many times as hot as its own."""
+MILD = 10
+"""Until the coldest source is this far from them, polynomials follow the beams, and high moments better than windows."""
 WINDOW_RADIUS = 2.5
 """In the source's thermal speeds."""
 WINDOW_RATIO = 3.5
@@ -90,7 +92,7 @@ class Sampler:
             share=1 / np.sqrt(len(widths) * widths),
             zone_at=zone_of_slice(self.zones),
             grazing=np.array([0.1 * math.sqrt(coldest), basis.slow_speeds[0]]),
-            imagined=IMAGINED if basis.windows or len(basis.slow_speeds) > 2 else 0.0,
+            imagined=IMAGINED if _contrast(plan.scales) > BEAM or len(basis.slow_speeds) > 2 else 0.0,
             hottest=_reach(plan.scales),
             beams=np.array(narrow).reshape(-1, 2) * [1, 1.6],
         )
@@ -154,8 +156,14 @@ def _reach(scales: Scales) -> float:
     return float(scales.hottest + np.ptp(scales.velocities) ** 2 / 6)
 
 
+def _contrast(scales: Scales) -> float:
+    return _reach(scales) / min(temperature for _, temperature in scales.sources)
+
+
 def _windows(scales: Scales) -> list[Window]:
     """Return a few of growing radius about each beam, the narrowest first; and then one that holds the whole gas."""
+    if _contrast(scales) <= MILD:
+        return []
     windows: list[Window] = []
     for level in range(MOST_WINDOWS):
         for velocity, temperature in sorted(scales.sources, key=lambda source: source[1]):
@@ -165,4 +173,4 @@ def _windows(scales: Scales) -> list[Window]:
             if _reach(scales) > BEAM * variance and not covered:
                 windows.append(Window(float(velocity), radius))
     whole = Window(float(np.mean(scales.velocities)), WIDEST_RADIUS * math.sqrt(_reach(scales)))
-    return [*sorted(windows, key=lambda window: window.radius), whole] if windows else []
+    return [*sorted(windows, key=lambda window: window.radius), whole]

@@ -15,6 +15,7 @@ from ..support.checks import Array, InputError, real, suggestion, whole
 from ..support.files import PathLike
 from ..support.forecast import Announce, Forecast
 from ..support.machine import usable_cores
+from ..support.problems import Problems
 from ..support.statistics import derived_seed
 from .fit_result import Fit, Interrupted, Progress, stored_bounds
 from .flow_curves import NO_AXIS, Series
@@ -64,12 +65,14 @@ class FlowFitRequest:
         self._check_names()
         self.guess, self.lower, self.upper = self._ranges(options.get("bounds", {}))
         guess = dict(zip(self.names, self.guess.tolist(), strict=True))
-        self.runs = [
-            index
-            for index, flow in enumerate(self.model.flows)
-            if not rows[flow[0]].in_vacuum and not takes_laws(self.model, flow, guess)
-        ]
+        self.runs: list[int] = []
         """The flows that need DSMC at the guess."""
+        problems = Problems()
+        for index, flow in enumerate(self.model.flows):
+            with problems.noting():
+                if not rows[flow[0]].in_vacuum and not takes_laws(self.model, flow, guess):
+                    self.runs.append(index)
+        problems.refuse()
 
     def _check_names(self) -> None:
         known = [*self.case.names, *offset_names(self.model.rows)]
