@@ -29,7 +29,7 @@ MOST_SLOW_SPEEDS = 6
 BEAM = 5
 """A source emits a beam if collisions can make molecules this many times as hot as its own."""
 MILD = 10
-"""Until the coldest source is this far from them, polynomials follow the beams, and high moments better than windows."""
+"""Up to this ratio, polynomials still follow the beams, and follow high moments better than windows do."""
 WINDOW_RADIUS = 2.5
 """In the source's thermal speeds."""
 WINDOW_RATIO = 3.5
