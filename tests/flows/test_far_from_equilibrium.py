@@ -75,13 +75,13 @@ def test_a_wall_that_starts_at_mach_25_drags_the_gas_as_differences_say():
 
     below, above = (
         run(
-            dataclasses.replace(slab, upper=ad.Wall(300, velocity, 0.9)), seed=velocity, particles=2e6, gradients=False
+            dataclasses.replace(slab, upper=ad.Wall(300, velocity, 0.9)), seed=velocity, particles=4e6, gradients=False
         ).estimate("flow_rate")
-        for velocity in (7000, 8600)
+        for velocity in (6600, 9000)
     )
-    difference = (above.value - below.value) / 1600
-    known_to = np.hypot(above.value_standard_error, below.value_standard_error) / 1600
-    flow = run(slab, seed=0, particles=500_000)
+    difference = (above.value - below.value) / 2400
+    known_to = np.hypot(above.value_standard_error, below.value_standard_error) / 2400
+    flow = run(slab, seed=0, particles=200_000)
     assert_slope(flow, "flow_rate", "upper.velocity", difference, known_to=known_to, catches=0.08 * difference)
 
 

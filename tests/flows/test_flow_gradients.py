@@ -139,8 +139,10 @@ def test_a_misfit_of_several_results_follows_the_chain_rule():
 @pytest.mark.long
 def test_the_basis_error_shows_where_the_degree_is_too_low():
     def found(degree):
-        flow = ad.simulate_flow(REST, gas=hard_spheres(5), seed=0, tolerance=0.001, degree=degree, particles=100_000)
-        return flow.estimate("flow_rate", ["force"])
+        flow = ad.simulate_flow(REST, gas=hard_spheres(11), seed=0, degree=degree, particles=100_000, duration=150)
+        return flow.estimate(heat_along, ["force"])
+
+    heat_along = ad.Polynomial({(2, 1, 0): 0.5, (0, 3, 0): 0.5, (0, 1, 2): 0.5, (0, 1, 0): -2.5})
 
     with pytest.warns(UserWarning, match="Two degrees"):
         low = found(4)

@@ -34,7 +34,7 @@ def test_a_slow_wall_and_a_small_difference_in_temperature_give_sones_fluxes(gra
 )
 def test_free_molecules_follow_the_formulas_with_their_slopes_in_the_accommodation(upper):
     slab = ad.Slab(1, ad.Wall(1), upper)
-    flow = ad.simulate_flow(slab, gas=ad.MaxwellGas(0), seed=0, particles=16_000, duration=40)
+    flow = ad.simulate_flow(slab, gas=ad.MaxwellGas(0), seed=0, particles=16_000, duration=40, tolerance=0.01)
     found = flow.estimate(["lower.shear", "lower.heat"], ["lower.accommodation"])
     exact = np.array(free_molecular(slab))[[0, 2]]
     assert_close(*values(found), exact, catches=0.03 * exact, allowed=flow.settings.discretisation_error * exact)

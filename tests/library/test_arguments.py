@@ -119,6 +119,7 @@ PICKLED = {
     "DsmcType": (ad.DsmcType, differentiate_by),
     "FiniteDifference": (ad.FiniteDifference, differentiate_by),
     "Flow": (lambda: ad.simulate_flow(SLAB, seed=0, particles=16_000, duration=2, gradients=False), repr),
+    "FlowInterrupted": (lambda: ad.FlowInterrupted(PICKLED["Flow"][0]()), lambda stopped: repr(stopped.flow)),
     "Gaussian": (lambda: START, start_from),
     "Grid": (lambda: ad.Grid(8), differentiate_by),
     "LeastSquares": (lambda: MISFIT, observe),

@@ -1,1 +1,1 @@
-"""Flows between two walls, and their gradients by the moment adjoint."""
+"""Flows between two walls, and their gradients from one run."""

@@ -110,7 +110,7 @@ def basis_of(degree: int, slow_speeds: Sequence[float], windows: Sequence[Window
         products = [*_monomials(2), (ACROSS, ALONG), (ALONG, ALONG)]
     slow = range(3, 3 + len(slow_speeds))
     factors: list[Product] = [(), (ALONG,), (TANGENTIAL,)]
-    if degree >= 5 and (windows or len(slow) > 2):
+    if (degree >= 4 and len(slow) > 2) or (degree >= 5 and windows):  # the heat that grazing molecules carry
         factors += [(ALONG, TANGENTIAL)]
     for place, variable in enumerate(slow):
         products += [(*factor, variable) for factor in factors[: 2 if degree == 3 and place % 2 else None]]

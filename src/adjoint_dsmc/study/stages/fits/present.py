@@ -31,7 +31,9 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
 
 
 def fits(summary: xr.Dataset) -> pd.DataFrame:
-    return summary.drop_vars("parameter_units").to_dataframe().astype({"determined": bool, "converged": bool})
+    """A script may read the columns by their place, so the optional one comes last."""
+    table = summary.drop_vars("parameter_units").to_dataframe().astype({"determined": bool, "converged": bool})
+    return table[sorted(table, key=lambda column: column == "law_uncertainty")]
 
 
 def present(task: SummaryTask) -> None:
