@@ -28,6 +28,15 @@ def share_compiled_kernels(package):
             shutil.copytree(ours, theirs)
 
 
+@pytest.fixture
+def written(tmp_path):
+    def write(text, name="data.csv"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory):
     """The wheel, in an environment of its own that borrows only the dependencies."""

@@ -21,15 +21,6 @@ from adjoint_dsmc.support.checks import InputError
 HEAT, FOURIER = ROOT / "config/observations/heat_flux.csv", ROOT / "config/cases/fourier.yaml"
 
 
-@pytest.fixture
-def written(tmp_path):
-    def write(text, name="data.csv"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
-
-
 def fitted(capsys, *arguments):
     assert main(["fit", *map(str, arguments), "--json"]) == 0
     return json.loads(capsys.readouterr().out)

@@ -31,15 +31,6 @@ PLATES = HARD_SPHERES + "lower: {temperature: 299, accommodation: 1}\nupper: {te
 SURE = stats.norm.isf(FALSE_ALARM)
 
 
-@pytest.fixture
-def written(tmp_path):
-    def write(text, name="data.csv"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
-
-
 def sones_heat(pressure):
     """Between PLATES, by Sone's Q = 2.40286 k/(1 + 4.8003 k), with k = √π Kn/2."""
     k = BOLTZMANN * 300 / (2 * math.sqrt(2 * math.pi) * DIAMETER**2 * pressure * WIDTH)

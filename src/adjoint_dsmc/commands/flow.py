@@ -27,7 +27,6 @@ from .outputs import check_outputs, save_each
 from .understood import case_table, warning_early
 
 JSON_VERSION = 1
-INTERRUPTED = 130
 RESULTS = (*FLOW_RESULTS, *CHANNEL_COEFFICIENTS)
 
 
@@ -58,7 +57,9 @@ def execute(options: dict[str, Any]) -> int:
             "plot": functools.partial(_plot, flow),
         }
         save_each(options, savers)
-    return 0 if flow.finished else INTERRUPTED
+    if not flow.finished:
+        raise KeyboardInterrupt
+    return 0
 
 
 def _request(options: dict[str, Any]) -> Request:

@@ -191,7 +191,7 @@ def doubts_about(plan: Plan) -> list[str]:
         if getattr(request, key) and (coarse[key] or bias > max(plan.accuracy, 0.002))
     ]
     if request.warm_up is not None:
-        share = min(1, scales.settling_time / (sum(plan.stretches) * plan.dt)) if request.duration else 1
+        share = min(1, scales.settling_time / plan.duration) if request.duration else 1
         left = share * _guess_error(scales) * math.exp(-plan.warm_up * plan.dt / scales.settling_time)
         if request.case.steady_guess.unevenness * left > 3 * plan.accuracy:
             doubts.append(

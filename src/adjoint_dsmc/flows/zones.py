@@ -1,7 +1,6 @@
 """The zones of the gap in which a flow's response is resolved, and the way from them to the cells."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from ..support.checks import Array
 
@@ -25,5 +24,7 @@ def zone_of_slice(edges: Array) -> Array:
 
 def onto_cells(edges: Array, cells: int) -> Array:
     """Return the matrix (cell, zone) that shares integrals over the zones among equal cells, by a spline."""
+    from scipy.interpolate import CubicSpline
+
     up_to_each_edge = np.tri(len(edges), len(edges) - 1, -1)
     return np.diff(CubicSpline(edges, up_to_each_edge)(np.linspace(0, 1, cells + 1)), axis=0)
