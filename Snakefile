@@ -31,12 +31,14 @@ include: "workflow/rules/optimisation.smk"
 include: "workflow/rules/many_unknowns.smk"
 include: "workflow/rules/real_gas.smk"
 include: "workflow/rules/flows.smk"
+include: "workflow/rules/cases.smk"
 include: "workflow/rules/fits.smk"
 include: "workflow/rules/report.smk"
 
 
 onstart:
     check_this_machine()
+    warm_up()
 
 
 onsuccess:

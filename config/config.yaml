@@ -1,4 +1,4 @@
-# The default study: about 18 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
+# The default study: about 14 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
 # Every default lives here. Another file, or --config, changes only the keys that it names.
 study: default
 seed: 0
@@ -30,18 +30,24 @@ grid:
   particles: 1e7
   published_points: 24
   improved_particles: 4e6
-  improved_points: 22
-  ablation_points: 16
+  improved_points: 20
+  ablation_points: 14
 
 shared_tape: {enabled: true, particles: 1e6, points: 16}
 fields: {enabled: true, particles: 1.6e7, points: 24}
 
 cost:
   enabled: true
-  particles: [2e4, 1e5, 4e5, 1e6]
+  particles:
+    # An exponent of -1/2 is resolved by the ratios of the sizes, so these methods are swept at a quarter of them.
+    dsmc_type: [5e3, 2.5e4, 1e5, 2.5e5]
+    finite_difference_common: [5e3, 2.5e4, 1e5, 2.5e5]
+    rate_adjoint_dsmc: [5e3, 2.5e4, 1e5, 2.5e5]
+    rate_moment_adjoint: [5e3, 2.5e4, 1e5, 2.5e5]
+    others: [2e4, 1e5, 4e5, 1e6]
   runs: 192
   batch: 64
-  timed_particles: [5e6]
+  timed_particles: [1e6, 5e6]
   delaunay_particles: [300, 1000, 3000]
   delaunay_runs: 12
   rate_runs: 24
@@ -58,25 +64,27 @@ optimisation:
   inverse_guess: [0.5, 1.5, 1]
   inverse_observed: [2, 1, 3]
 
-many_unknowns: {enabled: true, particles: 1e5, data_particles: 2e6, centres: 400, iterations: 50, regularisation: 1e-4}
+many_unknowns: {enabled: true, particles: 5e4, data_particles: 1e6, centres: 400, iterations: 50, regularisation: 1e-4}
 real_gas: {enabled: true, particles: 1e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
 
 flows:
   enabled: true
   rest: [0.1, 0.3, 1, 3, 10]
-  couette: [0.1, 1, 10]
+  couette: [0.3, 1, 10]
   poiseuille: [0.15, 0.4, 1, 2.5, 6]
   runs: 2
   tolerance: 0.006
-  durations: [4, 16, 64]
+  durations: [4, 8, 16]
+
+cases: []
 
 fits:
-  - {name: moments, file: config/observations/moments.csv, particles: 1e6}
+  - {name: moments, file: config/observations/moments.csv, particles: 5e5}
   - name: argon
     file: config/observations/argon.csv
     gas: argon
     number_density: 1e21
     temperature: [150, 600, 300]
     free: [diameter]
-    particles: 5e5
-  - {name: walls, file: config/observations/heat_flux.csv, case: config/cases/fourier.yaml, tolerance: 0.006}
+    particles: 2.5e5
+  - {name: walls, file: config/observations/heat_flux.csv, case: config/cases/fourier.yaml, tolerance: 0.01}

@@ -19,4 +19,17 @@ cost:
   grid_points: [16, 20, 30, 40]
 
 optimisation: {particles: 1e7, runs: 10, batch: 1}
+many_unknowns: {particles: 1e5, data_particles: 2e6}
 real_gas: {particles: 1e7, runs: 32, batch: 4}
+flows: {couette: [0.1, 1, 10], durations: [4, 16, 64]}
+
+fits:
+  - {name: moments, file: config/observations/moments.csv, particles: 1e6}
+  - name: argon
+    file: config/observations/argon.csv
+    gas: argon
+    number_density: 1e21
+    temperature: [150, 600, 300]
+    free: [diameter]
+    particles: 5e5
+  - {name: walls, file: config/observations/heat_flux.csv, case: config/cases/fourier.yaml, tolerance: 0.006}

@@ -1,3 +1,4 @@
+import gc
 import shutil
 import sys
 import sysconfig
@@ -12,8 +13,32 @@ from numba.core.caching import UserProvidedCacheLocator
 
 from adjoint_dsmc.kernels.jit import cache_directory
 
+gc.set_threshold(50_000)  # numba makes millions of small objects
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def listed_as_extended():
+    """Return the names of the tests in extended.txt, by their files."""
+    listed = {}
+    for line in (ROOT / "tests/extended.txt").read_text().splitlines():
+        if line.endswith(".py"):
+            names = listed[ROOT / "tests" / line] = set()
+        elif line.startswith(" "):
+            names.add(line.strip())
+    return listed
+
+
+@pytest.hookimpl(tryfirst=True)  # before tests are chosen by their markers
+def pytest_collection_modifyitems(items):
+    """Mark the listed tests as `extended`, and all that need the quick study."""
+    listed = listed_as_extended()
+    for path, names in listed.items():
+        if gone := [name for name in names if f"def {name.partition('[')[0]}(" not in path.read_text()]:
+            raise pytest.UsageError(f"tests/extended.txt lists {gone[0]}, which {path.name} does not have")
+    for item in items:
+        if "quick" in item.fixturenames or {item.name, item.originalname} & listed.get(item.path, set()):
+            item.add_marker(pytest.mark.extended)
 
 
 def share_compiled_kernels(package):

@@ -13,7 +13,22 @@ from helpers import ROOT
 
 import adjoint_dsmc as ad
 
-LAYERS = ["support", "kernels", "physics", "run", "gradients", "replicas", "flows", "optimise", "study", "commands"]
+LAYERS = [
+    "support",
+    "kernels",
+    "physics",
+    "estimation",
+    "run",
+    "gradients",
+    "replicas",
+    "flows",
+    "models",
+    "optimise",
+    "calibration",
+    "study",
+    "commands",
+]
+PACKAGE = ROOT / "src" / "adjoint_dsmc"
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -41,10 +56,11 @@ def test_the_tutorial_recovers_its_temperatures(tmp_path, monkeypatch):
     ("page", "made"),
     [
         ("README.md", "flow"),
-        ("docs/api.md", "result"),
+        pytest.param("docs/api.md", "result", marks=pytest.mark.extended),
         ("docs/extending.md", "differences"),
         ("docs/estimates.md", "found"),
         ("docs/flows.md", "early"),
+        ("docs/gases-and-walls.md", "found"),
         ("docs/artifacts.md", "adjoint"),
     ],
 )
@@ -65,12 +81,30 @@ def test_links_lead_somewhere(page):
 
 
 def test_imports_run_one_way():
-    package = ROOT / "src" / "adjoint_dsmc"
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS)
     for rank, layer in enumerate(LAYERS):
-        for path in (package / layer).rglob("*.py"):
-            depth = len(path.relative_to(package).parts)
+        for path in (PACKAGE / layer).rglob("*.py"):
+            depth = len(path.relative_to(PACKAGE).parts)
             imports = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
             assert {node.module.split(".")[0] for node in imports if node.level == depth} <= set(LAYERS[:rank]), path
+
+
+def test_no_class_name_is_used_twice():
+    names = [name for path in PACKAGE.rglob("*.py") for name in re.findall(r"(?m)^class (\w+)", path.read_text())]
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
+def test_a_case_is_read_and_planned_without_numba():
+    code = """
+import sys
+from adjoint_dsmc.flows.case_file import read_case, request_from
+from adjoint_dsmc.flows.slab.plan import plan_for
+steady = read_case("config/cases/couette.yaml", {})
+for settings in (steady, steady | {"t_final": 1e-6, "start.temperature": 300}):
+    plan_for(request_from(settings, threads=1))
+assert "numba" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
 def test_the_library_loads_no_plotting_and_no_workflow():

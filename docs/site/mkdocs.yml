@@ -24,6 +24,8 @@ nav:
       - docs/choosing.md
       - docs/estimates.md
       - docs/flows.md
+      - docs/gases-and-walls.md
+      - docs/cases.md
       - docs/calibration.md
       - docs/fitting.md
       - docs/laboratory-files.md

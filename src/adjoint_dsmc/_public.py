@@ -1,11 +1,16 @@
 """Where the public names live."""
 
+from .estimation.estimated import BasisWarning as BasisWarning
+from .estimation.estimated import Estimated as Estimated
+from .estimation.estimated import EstimateWarning as EstimateWarning
 from .flows.flow import Flow as Flow
 from .flows.flow import FlowInterrupted as FlowInterrupted
+from .flows.flow import combine_flows as combine_flows
 from .flows.flow import open_flow as open_flow
+from .flows.profile import Profile as Profile
 from .flows.simulate import simulate_flow as simulate_flow
-from .flows.slab import Slab as Slab
-from .flows.slab import Wall as Wall
+from .flows.slab.geometry import Slab as Slab
+from .flows.slab.tape import FlowSettings as FlowSettings
 from .gradients.adjoint_dsmc import AdjointDsmc as AdjointDsmc
 from .gradients.api import gradient as gradient
 from .gradients.dsmc_type import DsmcType as DsmcType
@@ -16,18 +21,24 @@ from .optimise.problem import Problem as Problem
 from .physics.custom_law import CustomLaw as CustomLaw
 from .physics.exact import exact_gradient as exact_gradient
 from .physics.exact import exact_value as exact_value
+from .physics.gas import ConventionWarning as ConventionWarning
+from .physics.gas import InternalEnergyWarning as InternalEnergyWarning
 from .physics.gas import MaxwellGas as MaxwellGas
 from .physics.gaussian import Gaussian as Gaussian
+from .physics.mixture import Mixture as Mixture
 from .physics.objective import LeastSquares as LeastSquares
 from .physics.objective import Objective as Objective
 from .physics.observables import Moment as Moment
 from .physics.observables import Observable as Observable
 from .physics.observables import Polynomial as Polynomial
-from .physics.profile import Profile as Profile
 from .physics.samples import Samples as Samples
 from .physics.vss import VSSGas as VSSGas
+from .physics.walls import CercignaniLampisWall as CercignaniLampisWall
+from .physics.walls import Wall as Wall
 from .replicas.estimate import estimate as estimate
 from .run.forward import Run as Run
 from .run.forward import open_run as open_run
 from .run.forward import simulate as simulate
 from .run.forward import value as value
+from .support.checks import InputError as InputError
+from .support.precision import PrecisionWarning as PrecisionWarning

@@ -64,7 +64,7 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
     gas.add_argument(
         "--gas",
         help="maxwell (default), helium, neon, argon, krypton, xenon or their symbols, vss for your own, "
-        "or SPARTA's files as in air.species:N2",
+        "or SPARTA's files as in air.species:N2; with --case also nitrogen, oxygen, hydrogen, air and others",
     )
     gas.add_argument("--collision-rate", type=_in("s-1"), help="of Maxwell molecules (default: 1)")
     gas.add_argument("--number-density", type=_in("m-3"), help="of a real gas, in 1/m³")
@@ -79,7 +79,14 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
 
 
 def _add_flow(flow: argparse.ArgumentParser) -> None:
-    flow.add_argument("case", metavar="CASE.yaml", help="the gas and the walls, as in config/cases/couette.yaml")
+    flow.add_argument("case", metavar="CASE.yaml", help="the gas and the walls, or an example's name, such as couette")
+    flow.add_argument("--resume", action="store_true", help="continue the stored flow whose .nc file is given as CASE")
+    flow.add_argument(
+        "--sweep",
+        action="append",
+        metavar="KEY=V1,V2",
+        help="print a row for each value of a key, as in pressure=1,10,100; repeat it for every combination of several",
+    )
     flow.add_argument("--of", nargs="+", metavar="RESULT", help="whose sensitivities to print, such as upper.heat")
     flow.add_argument("--tolerance", type=_in("1"), help="the fluxes' relative standard error (default: 0.01)")
     flow.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
@@ -97,7 +104,12 @@ def _parser() -> argparse.ArgumentParser:
 
     epilog = "All other arguments go to Snakemake, such as --cores 4, --dry-run or --config dt=0.05."
     run = commands.add_parser("run", help="run the study in the current folder", epilog=epilog, allow_abbrev=False)
-    run.add_argument("--preset", choices=["quick", "default", "paper"], default="default", help="the study's sizes")
+    run.add_argument(
+        "--preset",
+        choices=["quick", "default", "paper", "user"],
+        default="default",
+        help="the study's sizes; user runs only the cases and fits that your --configfile lists",
+    )
     run.add_argument(
         "--configfile",
         "--configfiles",

@@ -6,9 +6,9 @@ from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.estimates import Estimator
+from adjoint_dsmc.flows.growth import sample
 from adjoint_dsmc.flows.request import Request
-from adjoint_dsmc.flows.simulate import sample
+from adjoint_dsmc.flows.slab.estimator import SlabEstimator
 
 UNLIKE = ad.Slab(1, ad.Wall(0.8, -1.9, 0.75), ad.Wall(1.3, 2.0, 0.55), force=0.3)
 """The walls differ by Mach 3."""
@@ -60,7 +60,7 @@ def slopes(found, name, entry=()):
 def estimates(case, results, **options):
     """Leave out the basis's error, which takes a second solve."""
     with warnings.catch_warnings(action="ignore"):
-        estimator = Estimator(sample(Request.checked(case, **options))[0])
+        estimator = SlabEstimator(sample(Request.checked(case, **options))[0])
     return estimator.estimates(results, estimator.names(None), check=False)
 
 
@@ -80,5 +80,6 @@ def simpson(below, middle, above, name, step, entry=()):
 def long_steps(case):
     shares = {"omega": 0.25, "diameter": 0.15, "force": 1.0, "lower.velocity": 0.6, "upper.velocity": 0.6}
     return {
-        name: shares.get(name, 0.2 if "accommodation" in name else 0.3) * case.scales[name] for name in case.parameters
+        name: shares.get(name, 0.2 if "accommodation" in name else 0.3) * case.described[name].scale
+        for name in case.parameters
     }

@@ -8,10 +8,11 @@ from flow_helpers import LIMIT, UNLIKE, assert_close, free_molecular, free_molec
 from helpers import hard_spheres
 
 import adjoint_dsmc as ad
-from adjoint_dsmc.flows import sampler, starts
+from adjoint_dsmc.estimation.estimated import Estimated
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.summary import sensitivity_table
-from adjoint_dsmc.gradients.estimated import Estimated
+from adjoint_dsmc.flows.output.tables import sensitivity_table
+from adjoint_dsmc.flows.slab import steady_start
+from adjoint_dsmc.flows.slab.adjoint import sampler
 
 ORBITAL = ad.Slab(1e-3, ad.Wall(300, 0, 0.9), ad.Wall(300, 7800, 0.9))
 REST = ad.Slab(1, ad.Wall(1), ad.Wall(1))
@@ -36,7 +37,7 @@ def test_the_shear_at_mach_25_has_the_slope_of_its_differences():
 
 @pytest.mark.long
 def test_an_identity_exposes_a_basis_whose_two_degrees_err_alike(monkeypatch):
-    monkeypatch.setattr(sampler, "_windows", lambda scales: [])
+    monkeypatch.setattr(sampler, "_windows", lambda plan: [])
     flow = ad.simulate_flow(ORBITAL, gas=argon(1.7587e22), seed=0, tolerance=0.003)
     solved = flow._tape.slopes
     solved.__dict__["coarse"] = solved.fine
@@ -59,7 +60,8 @@ def test_free_molecules_between_extreme_walls_have_the_formulas_slopes(seed):
     cold, hot = generator.permutation([0.02, 1.98])
     slab = ad.Slab(1, ad.Wall(cold, 0, 1), ad.Wall(hot, generator.uniform(10, 32), generator.uniform(0.2, 1)))
     found = ad.simulate_flow(slab, gas=ad.MaxwellGas(0), seed=seed).estimate(ON_WALLS)
-    for name, scale in list(Case(slab, ad.MaxwellGas(0)).scales.items())[:6]:
+    for name, parameter in list(Case(slab, ad.MaxwellGas(0)).described.items())[:6]:
+        scale = parameter.scale
         exact = free_molecular_slopes(slab, name)
         size = np.maximum(np.abs(exact), np.array(free_molecular(slab)) / scale)
         allowed = [own.basis_error[name] for own in found]
@@ -97,7 +99,7 @@ def test_between_mirrors_a_strong_force_adds_exactly_its_momentum():
 def test_a_thin_gas_starts_with_the_fluxes_that_free_molecules_keep():
     """Slow molecules keep a wrong start for longer than any warm-up."""
     case = Case(ad.Slab(1, ad.Wall(0.3, 0, 0.4), ad.Wall(1.7, 30, 0.8)), ad.MaxwellGas(1e-7))
-    _, velocities = starts.near_steady(case.steady_guess, 400_000, seed=0)
+    _, velocities, _ = steady_start.near_steady(case.steady_guess, 400_000, seed=0)
     x, y, _ = velocities.T * case.steady_units.speed
     carried = np.array([-x * y, x * x])
     exact = np.array(free_molecular(case.slab)[:2])
@@ -106,7 +108,7 @@ def test_a_thin_gas_starts_with_the_fluxes_that_free_molecules_keep():
 
 def test_a_gas_at_rest_starts_in_equilibrium_where_half_its_molecules_have_collided():
     case = Case(ad.Slab(1, ad.Wall(1, 0, 0.6), ad.Wall(1)), hard_spheres(2))
-    x, velocities = starts.near_steady(case.steady_guess, 400_000, seed=0)
+    x, velocities, _ = steady_start.near_steady(case.steady_guess, 400_000, seed=0)
     seen = np.array([x < 0.2, velocities[:, 0] > 0, np.abs(velocities[:, 0]) < 0.1, velocities[:, 0] ** 2], float)
     exact = np.array([0.2, 0.5, 0.079656, 1])
     assert_close(seen.mean(axis=1), seen.std(axis=1) / np.sqrt(len(x)), exact, catches=0.04 * exact)
@@ -139,3 +141,18 @@ def test_a_gradient_that_is_mostly_noise_says_so_and_is_not_ranked():
     assert [row[0] for row in rows] == ["upper.temperature", "width", "lower.accommodation"]
     assert [row[-1] == "mostly noise" for row in rows] == [False, False, True]
     assert found.to_xarray().mostly_noise.values.tolist() == [True, False, False]
+
+
+@pytest.mark.long
+def test_the_step_resolves_the_dense_layer_on_a_wall_far_colder_than_the_gas():
+    """At Mach 24, a step of a fifth of the gas's own collision time biases this flow rate by 1%."""
+    slab = ad.Slab(1, ad.Wall(1.93, 0, 0.5), ad.Wall(0.073, 30.7, 0.72))
+    gas = soft_spheres(0.14)
+    chosen = ad.simulate_flow(slab, gas=gas, seed=0, tolerance=0.01, gradients=False).settings
+    size = {"particles": 2**16, "duration": 8 * chosen.duration, "gradients": False}
+    usual, fine = (
+        ad.simulate_flow(slab, gas=gas, seed=seed, dt=chosen.dt / seed**2, **size).estimate("flow_rate")
+        for seed in (1, 2)
+    )
+    error = np.hypot(usual.value_standard_error, fine.value_standard_error)
+    assert_close(usual.value, error, fine.value, catches=0.009 * fine.value)

@@ -17,8 +17,9 @@ from hypothesis import strategies as st
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.cli import main
-from adjoint_dsmc.flows.case_file import PHYSICS_KEYS, RUN_KEYS, TIME_KEYS, read_case, request_from
-from adjoint_dsmc.flows.plan import plan_for
+from adjoint_dsmc.flows.case_file import read_case, request_from
+from adjoint_dsmc.flows.case_keys import PHYSICS_KEYS, RUN_KEYS, TIME_KEYS
+from adjoint_dsmc.flows.slab.plan import plan_for
 from adjoint_dsmc.physics.vss import BOLTZMANN
 from adjoint_dsmc.support.checks import InputError
 

@@ -8,12 +8,12 @@ from flow_helpers import LIMIT, UNLIKE, assert_close, free_molecular, soft_spher
 from helpers import hard_spheres
 
 import adjoint_dsmc as ad
-from adjoint_dsmc.flows import starts
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.plan import plan_for
 from adjoint_dsmc.flows.request import Request
+from adjoint_dsmc.flows.results import FLOW_RESULTS
+from adjoint_dsmc.flows.slab import steady_start
+from adjoint_dsmc.flows.slab.plan import plan_for
 from adjoint_dsmc.physics.vss import BOLTZMANN
-from adjoint_dsmc.support.names import FLOW_RESULTS
 
 REST = ad.Slab(1, ad.Wall(1), ad.Wall(1))
 SMALL = {"seed": 0, "particles": 16_000, "duration": 10}
@@ -116,7 +116,7 @@ def test_units_change_nothing():
     real = ad.simulate_flow(ad.Slab(1e-3, *walls, 0.3 * speed**2 / 1e-3), gas=argon, seed=0, tolerance=0.005)
     plain = argon.with_parameters(mass=BOLTZMANN, reference_temperature=273.15 / 300, number_density=3e18)
     pure = ad.simulate_flow(UNLIKE, gas=plain, seed=1, tolerance=0.005)
-    (ours, error), (theirs, other) = (values(flow.estimate(FLOW_RESULTS[:6], [])) for flow in (real, pure))
+    (ours, error), (theirs, other) = (values(flow.estimate(list(FLOW_RESULTS)[:6], [])) for flow in (real, pure))
     factor = 1e3 * 300 * np.repeat([1, 1, speed], 2)
     assert_close(ours, np.hypot(error, other * factor), theirs * factor, catches=0.06 * np.abs(ours))
 
@@ -142,15 +142,15 @@ def test_coarse_settings_get_a_warning_with_better_ones(setting, advice):
 
 def test_a_flow_that_is_not_yet_steady_is_noticed_and_run_longer_unless_the_user_forbids_it(monkeypatch):
     def from_cold(guess, count, seed):
-        x, velocities = near_steady(guess, count, seed)
-        return x, velocities / 10
+        molecules = near_steady(guess, count, seed)
+        return molecules._replace(velocities=molecules.velocities / 10)
 
-    near_steady, options = starts.near_steady, {"gas": hard_spheres(0.3), "gradients": False, **SMALL}
+    near_steady, options = steady_start.near_steady, {"gas": hard_spheres(0.3), "gradients": False, **SMALL}
     usual = ad.simulate_flow(REST, **options)
-    monkeypatch.setattr(starts, "near_steady", from_cold)
+    monkeypatch.setattr(steady_start, "near_steady", from_cold)
     with pytest.warns(UserWarning, match="not yet steady"):
         ad.simulate_flow(REST, warm_up=0.1, **options)
-    monkeypatch.setattr("adjoint_dsmc.flows.plan._warm_up", lambda *_: 0.1)
+    monkeypatch.setattr("adjoint_dsmc.flows.slab.plan._warm_up", lambda *_: 0.1)
     flow = ad.simulate_flow(REST, **options)
     found = flow.estimate("lower.pressure")
     assert flow.settings.warm_up > usual.settings.warm_up

@@ -13,12 +13,13 @@ import pytest
 from helpers import ROOT
 
 import adjoint_dsmc as ad
+from adjoint_dsmc.calibration.fit import read_input
+from adjoint_dsmc.calibration.options import FitOptions
 from adjoint_dsmc.cli import main
 from adjoint_dsmc.commands import fit as fit_command
 from adjoint_dsmc.commands import flow as flow_command
 from adjoint_dsmc.flows.case import Case
 from adjoint_dsmc.flows.case_file import case_from, changed, read_case
-from adjoint_dsmc.optimise.flow_fit import FlowFitRequest
 from adjoint_dsmc.physics.gas import BOLTZMANN, ConventionWarning, Gas
 from adjoint_dsmc.support import netcdf
 from adjoint_dsmc.support.checks import InputError
@@ -44,15 +45,14 @@ def written(tmp_path, monkeypatch):
 
 @pytest.fixture
 def fit_options(monkeypatch):
-    """Stop each fit where its runs would begin, and keep the options that it was given."""
+    """Stop each fit where its runs would begin, and keep its input."""
     given = []
 
-    def stop(path, options, *_):
-        given.append(options)
+    def stop(fit_input):
+        given.append(fit_input)
         raise InputError("the runs would begin here")
 
-    monkeypatch.setattr(fit_command, "fit_flows", stop)
-    monkeypatch.setattr(fit_command, "fit", stop)
+    monkeypatch.setattr(fit_command, "FitRequest", stop)
     return given
 
 
@@ -98,10 +98,10 @@ def test_a_refusal_leads_to_what_was_meant(written, text, cause):
 
 
 def test_all_problems_of_a_case_and_its_outputs_come_at_once(written, capsys):
-    case = written("gas: N2\npressure: 1 mm\nlower: {temperature: -5, accommodation: 90}\nupper: {speed: 1}\ncells: 0")
+    case = written("gas: CH4\npressure: 1 mm\nlower: {temperature: -5, accommodation: 90}\nupper: {speed: 1}\ncells: 0")
     assert main(["flow", case, "--netcdf", "case.yaml/flow.nc"]) == 2
     printed = capsys.readouterr().err
-    causes = ["flow.nc", "'N2'", "pressure is in", "lower.temperature must", "lower.accommodation must", "upper.speed"]
+    causes = ["flow.nc", "'CH4'", "pressure is in", "lower.temperature must", "lower.accommodation must", "upper.speed"]
     causes += ["width is missing", "upper.temperature is missing", "cells must"]
     assert [cause for cause in causes if cause not in printed] == []
     assert f"there are {len(causes)} problems" in printed
@@ -110,8 +110,10 @@ def test_all_problems_of_a_case_and_its_outputs_come_at_once(written, capsys):
 def test_a_named_gas_replaces_the_numbers_of_the_case(written):
     case = written(OWN_NUMBERS)
     helium = ad.VSSGas.named("helium", number_density=1e21)
-    assert FlowFitRequest(written("lower.heat\n5", "a.csv"), {"case": case, "gas": "helium"}).case.gas == helium
-    assert FlowFitRequest(written("gas,lower.heat\nHe,5", "b.csv"), {"case": case}).case.gas == helium
+    assert (
+        read_input(FitOptions.from_keys(written("lower.heat\n5", "a.csv"), case=case, gas="helium")).model.gas == helium
+    )
+    assert read_input(FitOptions(written("gas,lower.heat\nHe,5", "b.csv"), case)).model.gas == helium
     settings = changed(read_case(case), {"gas": "He", "diameter": 2e-10})
     assert case_from(settings).gas == helium.with_parameters(diameter=2e-10)
     assert case_from(changed(read_case(case), {"gas": "vss"})).gas.diameter == 4.17e-10
@@ -198,9 +200,10 @@ def test_fit_shows_its_input_and_its_doubts_before_any_run(written, fit_options,
     table = written("p_mbar,lower.heat (mW/cm²),uncertainty (%),operator\n0,0.4,5,A\n0.02,5.9,2,B", "data.csv")
     flags = ["--diameter", "2.4Å", "--tolerance", "2%", "--free", "gap", "offset", "--bounds", "gap", "5mm", "2 cm"]
     main(["fit", table, "--case", written(RIG), *flags, "--bounds", "offset", "-inf", "1 mW/cm²"])
-    (options,) = fit_options
-    assert (options["diameter"], options["tolerance"], options["free"]) == (2.4e-10, 0.02, ["width", "offset"])
-    assert options["bounds"] == {"width": (0.005, 0.02), "offset": (-float("inf"), 10)}
+    (given,) = fit_options
+    assert (given.model.gas.diameter, given.options.tolerance) == (2.4e-10, 0.02)
+    assert list(given.model.unknowns.freed(given.options.free, given.bounds)) == ["width", "offset"]
+    assert given.bounds == {"width": (0.005, 0.02), "offset": (-float("inf"), 10)}
     lines = [" ".join(line.split()) for line in capsys.readouterr().err.splitlines()]
     assert {"diameter 2.4e-10 m 2.4Å", "3 2 Pa lower.heat 59 W m-2 1.18 W m-2"} <= set(lines)
     assert any("'operator'" in line for line in lines)
@@ -214,9 +217,9 @@ def test_a_flag_that_the_table_overrules_gets_a_warning(written, fit_options, ca
 def test_the_flags_of_a_uniform_fit_take_units(written, fit_options):
     flags = "--gas Ar --number-density 1e15/cm3 --temperature -20°C --dt 5ns --bounds T_x 0°C 100°C"
     main(["fit", written("time (µs),T_x\n1,300", "data.csv"), *flags.split()])
-    (options,) = fit_options
-    assert [options[key] for key in ("number_density", "temperature", "dt")] == [1e21, 253.15, 5e-9]
-    assert options["bounds"] == {"T_x": (273.15, 373.15)}
+    (given,) = fit_options
+    assert [given.model.gas.number_density, given.options.temperature, given.options.dt] == [1e21, 253.15, 5e-9]
+    assert given.bounds == {"T_x": (273.15, 373.15)}
 
 
 def test_a_flag_in_the_wrong_unit_is_refused_by_its_name(capsys):

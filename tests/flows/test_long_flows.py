@@ -8,28 +8,8 @@ from helpers import DATA
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.cli import main
-from adjoint_dsmc.flows import groups, work
+from adjoint_dsmc.flows import work
 from adjoint_dsmc.support import forecast
-
-
-@pytest.fixture
-def interrupt(monkeypatch):
-    """Press Ctrl-C after so many particle-steps."""
-
-    def after(steps):
-        report = work.Work.report
-        done = []
-
-        def counted(self, more):
-            done.append(more)
-            if sum(done) > steps:
-                raise KeyboardInterrupt
-            report(self, more)
-
-        monkeypatch.setattr(groups, "PIECE", 2**21)
-        monkeypatch.setattr(work.Work, "report", counted)
-
-    return after
 
 
 @pytest.mark.parametrize("options", [{}, {"start": ad.Gaussian(1), "t_final": 0.5}], ids=["steady", "in_time"])

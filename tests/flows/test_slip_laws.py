@@ -11,8 +11,8 @@ from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.slip_coefficients import sonine_factors, wall_grips
-from adjoint_dsmc.flows.slip_laws import HIGHEST_KNUDSEN, by_slip_laws
+from adjoint_dsmc.flows.slab.slip.coefficients import sonine_factors, wall_grips
+from adjoint_dsmc.flows.slab.slip.laws import HIGHEST_KNUDSEN, by_slip_laws
 from adjoint_dsmc.physics.vss import BOLTZMANN
 
 MASS = 6.63e-26
@@ -108,7 +108,7 @@ def test_the_gradients_are_those_of_long_central_differences():
     results = ["lower.shear", "upper.heat", "flow_rate", ad.Profile("density", 0.1)]
     found = by_slip_laws(case, results, case.names)
     for name, slopes in zip(case.names, found.slopes.T, strict=True):
-        step = 1e-3 * case.scales[name]
+        step = 1e-3 * case.described[name].scale
         value = case.parameters.get(name, 0.4)
         below, above = (by_slip_laws(case.with_parameters({name: value + own}), results) for own in (-step, step))
         assert np.all(np.abs(above.values - below.values - 2 * step * slopes) < 1e-6 * np.abs(found.values)), name

@@ -136,6 +136,15 @@ PICKLED = {
     "Slab": (lambda: SLAB, repr),
     "VSSGas": (lambda: ARGON, repr),
     "Wall": (lambda: SLAB.lower, repr),
+    "CercignaniLampisWall": (lambda: ad.CercignaniLampisWall(1, 0, {"Ar": 0.5}), repr),
+    "Mixture": (lambda: ad.Mixture({"Ar": ARGON}), repr),
+    "Estimated": (lambda: PICKLED["Flow"][0]().estimate("lower.heat"), str),
+    "FlowSettings": (lambda: PICKLED["Flow"][0]().settings, repr),
+    **{
+        name: (lambda name=name: getattr(ad, name)("a cause"), repr)
+        for name in ad.__all__
+        if name.endswith(("Error", "Warning"))
+    },
 }
 
 

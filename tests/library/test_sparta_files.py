@@ -50,9 +50,14 @@ def test_the_command_gives_the_numbers_of_the_named_gas(files, capsys):
     assert found[0] == found[1]
 
 
-def test_internal_energy_gets_a_warning(files):
-    with pytest.warns(UserWarning, match="N2 has internal energy, which is left out"):
-        gas = ad.VSSGas.from_sparta(*files(), "N2", number_density=1)
+def test_a_molecule_rotates_but_in_a_uniform_gas_is_an_atom_with_a_warning(files):
+    gas = ad.VSSGas.from_sparta(*files(), "N2", number_density=1)
+    run = {"particles": 100, "dt": 1e14, "t_final": 1e15, "seed": 0}
+    with pytest.warns(ad.InternalEnergyWarning, match="internal energy, which is left out"):
+        velocities = ad.simulate(ad.Gaussian(300), gas=gas, **run).velocities
+    atom = ad.VSSGas(mass=4.65e-26, diameter=4.07e-10, omega=0.74, alpha=1.6, number_density=1)
+    assert (velocities == ad.simulate(ad.Gaussian(300), gas=atom, **run).velocities).all()
+    assert (gas.rotational_modes, gas.rotational_collision_number) == (2, 5)
     assert (gas.mass, gas.diameter, gas.omega, gas.reference_temperature, gas.alpha) == (
         4.65e-26,
         4.07e-10,

@@ -50,6 +50,7 @@ def by_compiled_torch(own, name, value):
     return by_torch(own, name, value, torch.compile(backend="aot_eager"))
 
 
+@pytest.mark.extended
 @pytest.mark.xdist_group("ecosystem")
 @pytest.mark.parametrize("library", [by_jax, by_torch, pytest.param(by_compiled_torch, marks=pytest.mark.long)])
 def test_a_library_gets_the_exact_gradients_of_a_run_and_of_a_flow(library):
@@ -63,6 +64,7 @@ def test_a_library_gets_the_exact_gradients_of_a_run_and_of_a_flow(library):
     np.testing.assert_allclose([value, slope], 3 * EXACT_SHEAR * np.array([1, 2 / 1.3]), rtol=0.015)
 
 
+@pytest.mark.extended
 @pytest.mark.xdist_group("ecosystem")
 def test_jax_maps_and_pushes_forward_and_refuses_a_wrong_name_while_tracing():
     import jax
@@ -79,6 +81,7 @@ def test_jax_maps_and_pushes_forward_and_refuses_a_wrong_name_while_tracing():
         function({"temperature": starts})
 
 
+@pytest.mark.extended
 @pytest.mark.xdist_group("ecosystem")
 def test_a_network_in_front_of_a_run_gets_its_gradient_and_no_false_second_one():
     import torch

@@ -8,13 +8,13 @@ import cf_units
 import numpy as np
 import pytest
 import xarray as xr
+from fit_helpers import fit_file
 from helpers import EXACT_GRADIENTS, FALSE_ALARM, ROOT, assert_mean_is
 from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.cli import main
 from adjoint_dsmc.commands.gradient import METHODS
-from adjoint_dsmc.optimise.fit import fit
 from adjoint_dsmc.physics.observables import named_moments
 
 TRUTH = (1.8, 0.4, 0.9)
@@ -57,7 +57,7 @@ def command(capsys):
 def test_the_fit_is_unbiased_and_its_uncertainty_is_its_spread(tmp_path, uncertainty):
     def repeat(seed):
         noise = (uncertainty or 0) * np.random.default_rng(seed).standard_normal(len(ROWS))
-        return fit(observed(tmp_path, ROWS, uncertainty, noise), {"particles": 20_000, "seed": seed})
+        return fit_file(observed(tmp_path, ROWS, uncertainty, noise), {"particles": 20_000, "seed": seed})
 
     fits = [repeat(seed) for seed in range(60)]
     assert all(result.optimum.converged and not result.optimum.undetermined for result in fits)
@@ -75,7 +75,7 @@ def test_the_fit_is_unbiased_and_its_uncertainty_is_its_spread(tmp_path, uncerta
 
 
 def test_a_long_file_is_fitted_by_differences(tmp_path):
-    result = fit(
+    result = fit_file(
         observed(tmp_path, [(name, k / 10) for name in named_moments() for k in (2, 4, 6)]), {"particles": 10**5}
     )
     assert np.all(
@@ -104,7 +104,7 @@ def test_the_command_shows_progress_and_saves_history_and_plot(tmp_path, command
     ],
 )
 def test_it_says_what_the_data_cannot_determine(tmp_path, rows, undetermined):
-    result = fit(observed(tmp_path, rows, 0.01), {"particles": 20_000})
+    result = fit_file(observed(tmp_path, rows, 0.01), {"particles": 20_000})
     assert result.optimum.undetermined == undetermined
     assert any(", ".join(undetermined) in warning for warning in result.warnings)
 
@@ -116,8 +116,8 @@ def test_it_says_when_it_did_not_converge(tmp_path, command):
 
 
 def test_it_says_when_the_model_does_not_fit(tmp_path):
-    assert not fit(observed(tmp_path, uncertainty=0.01), {"particles": 10**5}).warnings
-    result = fit(observed(tmp_path, uncertainty=0.01, noise=[0.3, 0, 0, 0, 0]), {"particles": 10**5})
+    assert not fit_file(observed(tmp_path, uncertainty=0.01), {"particles": 10**5}).warnings
+    result = fit_file(observed(tmp_path, uncertainty=0.01, noise=[0.3, 0, 0, 0, 0]), {"particles": 10**5})
     assert "may not describe" in result.warnings[0]
 
 
@@ -130,7 +130,7 @@ def test_a_parameter_can_be_fixed_or_bounded(tmp_path, command):
 
 def test_data_that_no_temperature_reaches_end_at_zero_with_the_others_determined(tmp_path):
     path = observed(tmp_path, [("m4_x", 2), ("m4_y", 2), ("m4_z", 2)], noise=[0, -1.6, 0])
-    result = fit(path, {"particles": 10**5})
+    result = fit_file(path, {"particles": 10**5})
     assert (result.optimum.converged, result.optimum.undetermined) == (True, [])
     assert 0 < result.optimum.values[1] < 1e-5
     assert "T_y ended at a bound" in result.warnings[0]
@@ -195,7 +195,7 @@ def test_the_covariance_is_the_datas_through_the_exact_jacobian(tmp_path):
     rows = [("T_x", 1), ("T_y", 1), ("T_z", 1)]
     slopes = [ad.exact_gradient(ad.Gaussian(TRUTH), named_moments()[name], dt=0.1, t_final=1) for name, _ in rows]
     inverse = np.linalg.inv([slope["temperature"] for slope in slopes])
-    result = fit(observed(tmp_path, rows, 0.1), {"particles": 10**5})
+    result = fit_file(observed(tmp_path, rows, 0.1), {"particles": 10**5})
     # A Jacobian from 3e5 particles is off by about 1/√N, and the covariance by twice that.
     expected = 0.1**2 * inverse @ inverse.T
     np.testing.assert_allclose(result.optimum.covariance, expected, atol=5 * 2 / np.sqrt(3e5) * expected.max())
@@ -263,7 +263,7 @@ def test_any_guess_gives_one_answer_for_argon(free, guesses):
 
 def assert_one_answer(name, options, guesses):
     """The fits share their seeds, so they must agree within the sampling error of one."""
-    close, *far = (fit(ROOT / "config/observations" / name, options | guess) for guess in ({}, *guesses))
+    close, *far = (fit_file(ROOT / "config/observations" / name, options | guess) for guess in ({}, *guesses))
     assert np.all(close.optimum.sampling_uncertainty < 0.03 * close.optimum.values)
     for result in far:
         assert (result.optimum.converged, result.optimum.undetermined, result.settings["dt"]) == (
@@ -293,7 +293,7 @@ def test_one_very_certain_row_leaves_the_others_their_say(tmp_path):
     path.write_text(path.read_text().replace(",0.1\n", ",1e-12\n", 1))
     slopes = [ad.exact_gradient(ad.Gaussian(TRUTH), ad.Moment(*p), dt=0.1, t_final=1) for p in 2 * np.eye(3)]
     expected = np.linalg.norm(np.linalg.inv([slope["temperature"] for slope in slopes]) * [0, 0.1, 0.1], axis=1)
-    result = fit(path, {"particles": 10**5})
+    result = fit_file(path, {"particles": 10**5})
     assert (result.optimum.converged, result.warnings) == (True, [])
     assert np.all(
         np.abs(result.optimum.values - TRUTH) < stats.t.isf(FALSE_ALARM, 7) * result.optimum.sampling_uncertainty
@@ -304,10 +304,10 @@ def test_one_very_certain_row_leaves_the_others_their_say(tmp_path):
 @pytest.mark.parametrize("spelling", ["{!r}", "{:.9g}"])
 def test_times_in_single_precision_are_the_times(tmp_path, spelling):
     path, options = observed(tmp_path), {"particles": 5000}
-    expected = fit(path, options).optimum.values
+    expected = fit_file(path, options).optimum.values
     path.write_text(path.read_text().replace(",0.3,", f",{spelling.format(float(np.float32(0.3)))},"))
     assert "0.3000000" in path.read_text()
-    np.testing.assert_array_equal(fit(path, options).optimum.values, expected)
+    np.testing.assert_array_equal(fit_file(path, options).optimum.values, expected)
 
 
 def test_a_bound_may_be_minus_infinity(tmp_path, command):
@@ -338,7 +338,7 @@ def test_the_commands_warn_once_of_piclass_omega(command, name):
 
 def test_a_file_in_si_units_is_pointed_out_for_maxwell_molecules(tmp_path):
     (tmp_path / "data.csv").write_text("time,T_x,T_y,T_z\ns,K,K,K\n1,1,2,3")
-    assert "For a real gas, choose one" in fit(tmp_path / "data.csv", {"particles": 2000}).warnings[0]
+    assert "For a real gas, choose one" in fit_file(tmp_path / "data.csv", {"particles": 2000}).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -6,15 +6,15 @@ import re
 import numpy as np
 import pytest
 import xarray as xr
+from fit_helpers import fit_file, requested
 from helpers import FALSE_ALARM, ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
 import adjoint_dsmc as ad
+from adjoint_dsmc.calibration.observations.measurements import read_measurements
 from adjoint_dsmc.cli import main
-from adjoint_dsmc.optimise.flow_fit import FlowFitRequest, fit_flows
-from adjoint_dsmc.optimise.flow_observations import read_measurements
 from adjoint_dsmc.physics.vss import BOLTZMANN
 from adjoint_dsmc.support.checks import InputError
 
@@ -59,7 +59,7 @@ def test_the_uncertainty_is_the_scatter_over_repeated_data(written):
             "particles": 8000,
             "bounds": {"accommodation": (0.5, 0.8)},
         }
-        best = fit_flows(data, options).optimum
+        best = fit_file(data, options).optimum
         assert best.sampling_uncertainty > best.data_uncertainty / 2
         distances.append((best.values[0] - 0.7) / np.sqrt(best.covariance[0, 0]))
     assert stats.chi2.ppf(FALSE_ALARM, 24) < np.sum(np.square(distances)) < stats.chi2.isf(FALSE_ALARM, 24)
@@ -90,8 +90,10 @@ def test_what_one_heat_flux_cannot_separate_is_named_and_a_bound_holds(written, 
 def test_a_heat_flux_of_the_wrong_sign_is_refused_at_the_first_trial(written):
     trials = []
     with pytest.raises(InputError, match=r"line 2: upper\.heat is 59, but the case gives -6\d, of the other sign"):
-        fit_flows(
-            written("n,upper.heat,uncertainty\n3e20,59,0.5"), {"case": FOURIER}, lambda *trial: trials.append(trial)
+        fit_file(
+            written("n,upper.heat,uncertainty\n3e20,59,0.5"),
+            {"case": FOURIER},
+            progress=lambda *trial: trials.append(trial),
         )
     assert trials == []
 
@@ -131,7 +133,7 @@ def test_the_text_ends_with_the_total_uncertainty_and_chi_square(written, capsys
 )
 def test_a_bad_request_is_refused_before_any_run(written, text, options, cause):
     with pytest.raises(InputError, match=cause):
-        FlowFitRequest(written(text), {"case": FOURIER} | options)
+        requested(written(text), {"case": FOURIER} | options)
 
 
 @given(

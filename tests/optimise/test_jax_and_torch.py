@@ -10,7 +10,7 @@ from helpers import ARGON, M4_X, START
 
 import adjoint_dsmc as ad
 
-pytestmark = pytest.mark.xdist_group("ecosystem")
+pytestmark = [pytest.mark.extended, pytest.mark.xdist_group("ecosystem")]
 
 STARTS = np.array([[0.5, 1, 1], [2, 1, 3]])
 DIRECTION = np.array([1.0, -2, 0.5])

@@ -6,8 +6,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from adjoint_dsmc.optimise.flow_observations import read_measurements
-from adjoint_dsmc.optimise.observations import read_observations
+from adjoint_dsmc.calibration.observations.measurements import read_measurements
+from adjoint_dsmc.calibration.observations.moments import read_observations
 from adjoint_dsmc.physics.gas import ConventionWarning
 from adjoint_dsmc.support.checks import InputError
 
@@ -117,7 +117,7 @@ def test_a_gas_has_one_name_however_it_is_written(text):
         ("p,lower.heat (mW)\n1,2", "line 2: lower.heat is in 'mW', but must be in W m-2"),
         ("p,lower.heat (MW/CM2)\n1,2", "letter case matters"),
         ("p,lower.heat,uncertainty (%)\n1,0,2", "line 2: the uncertainty must be positive"),
-        ("gas,lower.heat\nN2,2", "line 2: there is no gas named 'N2'"),
+        ("gas,lower.heat\nCH4,2", "line 2: there is no gas named 'CH4'"),
     ],
 )
 def test_what_would_be_misread_is_refused_by_its_place(text, content, cause):

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adjoint_dsmc.optimise.observation_file import MOST_BYTES, MOST_OBSERVATIONS
-from adjoint_dsmc.optimise.observations import read_observations
+from adjoint_dsmc.calibration.observations.file import MOST_BYTES, MOST_OBSERVATIONS
+from adjoint_dsmc.calibration.observations.moments import read_observations
 from adjoint_dsmc.support.checks import InputError
 from adjoint_dsmc.support.names import MOMENTS
 

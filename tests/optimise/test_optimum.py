@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from adjoint_dsmc.optimise.optimum import Linearised, Weights, concluded
+from adjoint_dsmc.calibration.optimum import Linearised, Weights, concluded
 from adjoint_dsmc.support import forecast
 
 RUNS = 16

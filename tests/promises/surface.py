@@ -11,6 +11,7 @@ from adjoint_dsmc.cli import main
 COMMANDS = ("run", "gradient", "flow", "fit", "examples")
 MADE_BY_THE_LIBRARY = ("Run", "Flow")
 """No program calls these classes, so their constructors may change."""
+RAISED = ("Error", "Warning")
 
 
 def signature(function):
@@ -76,7 +77,7 @@ def flags(command):
 
 
 def surface():
-    called = [name for name in ad.__all__ if name not in MADE_BY_THE_LIBRARY and callable(getattr(ad, name))]
+    called = [name for name in ad.__all__ if name not in MADE_BY_THE_LIBRARY and not name.endswith(RAISED)]
     return {
         "names": sorted(ad.__all__),
         "signatures": {name: signature(getattr(ad, name)) for name in called},

@@ -13,7 +13,7 @@ from helpers import ROOT
 from adjoint_dsmc.study.loading import plans
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-ONLY_ADJOINT = {stage: {"enabled": False} for stage in plans() if stage != "adjoint"} | {"fits": []}
+ONLY_ADJOINT = {stage: {"enabled": False} for stage in plans() if stage != "adjoint"} | {"cases": [], "fits": []}
 TIMED = re.compile(r"seconds|memory|^slope")
 
 

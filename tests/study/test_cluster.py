@@ -20,10 +20,15 @@ OPTIONS += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between
 
 @pytest.mark.cluster
 def test_slurm_gives_the_numbers_of_a_local_run(tmp_path, monkeypatch):
-    """These stages have every way in which a job is sent: grouped with its tapes, on a kept tape, and by itself."""
-    others = set(plans()) - {"adjoint", "shared_tape", "fits"}
+    """These stages have every way in which a job is sent: grouped with its tapes, on a kept tape, and by itself.
+
+    A case's jobs are planned again on their nodes, which must find the same point.
+    """
+    others = set(plans()) - {"adjoint", "shared_tape", "cases", "fits"}
     fits = read_settings(project_folder() / "config" / "quick.yaml")["fits"][:1]
-    (tmp_path / "some.json").write_text(json.dumps({stage: {"enabled": False} for stage in others} | {"fits": fits}))
+    cases = [{"name": "rig", "file": "fourier", "runs": 2, "tolerance": 0.03, "sweep": {"pressure": ["50 mTorr"]}}]
+    listed = {"cases": cases, "fits": fits}
+    (tmp_path / "some.json").write_text(json.dumps({stage: {"enabled": False} for stage in others} | listed))
     with private_slurm() as commands:
         monkeypatch.setenv("PATH", f"{commands}:{os.environ['PATH']}")
         printed = run([*COMMAND, "--profile", "slurm", *OPTIONS, "--retries", "0"], tmp_path)
@@ -34,6 +39,7 @@ def test_slurm_gives_the_numbers_of_a_local_run(tmp_path, monkeypatch):
     sent = [own["mem_mb"] for rule, own in asked if not re.fullmatch(r"forward|gradients|report|all|\w+_summary", rule)]
     assert sorted(jobs) == sorted(f"COMPLETED {megabytes}M" for megabytes in sent)
     assert "Report: " in printed
+    assert "cases/rig.nc" in printed
 
     (local := tmp_path / "local").mkdir()
     shutil.copy(tmp_path / "some.json", local)

@@ -171,7 +171,9 @@ def test_a_mistyped_target_gets_a_message(tmp_path, target, message):
     assert not (tmp_path / "results").exists()
 
 
-def test_a_run_that_no_configuration_lists_is_made_by_name_even_without_a_home(tmp_path, monkeypatch):
+def test_a_run_that_no_configuration_lists_is_made_by_name_even_without_a_home_or_a_warm_process(tmp_path, monkeypatch):
+    (too_long_for_a_socket := tmp_path / ("x" * 120)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(too_long_for_a_socket))
     target = "results/mine/runs/adjoint/N70001-runs8-15.nc"
     (tmp_path / "mine.yaml").write_text("study: mine\nresources: {keep_tapes: true}")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(cache_directory().parents[1]))
@@ -210,11 +212,11 @@ def test_failed_readers_leave_no_more_tapes_than_the_bound_and_are_named(tmp_pat
     (tmp_path / "sitecustomize.py").write_text(
         "import sys\n"
         "def starve(event, arguments):\n"
-        "    if event == 'os.mkdir' and str(arguments[0]).endswith('runs/adjoint') and 'run_job' in sys.argv[0]:\n"
+        "    if event == 'os.mkdir' and str(arguments[0]).endswith('runs/adjoint') and 'server' in sys.argv[0]:\n"
         "        raise MemoryError\n"
         "sys.addaudithook(starve)\n"
     )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     command(tmp_path)
     printed = run([*COMMAND, "--progress", "--keep-going", "--configfile", "settings.json"], tmp_path, succeeds=False)
     assert 20e6 < tape_bytes(tmp_path) < 30e6

@@ -18,11 +18,11 @@ from adjoint_dsmc.support.settings_file import read_settings
 TRIALS = 2000
 
 
-def exponent(true, share, margin):
+def exponent(method, true, share, margin):
     """The claimed exponent is `share` of the measured one."""
 
     def trial(config, generator):
-        sizes = np.array(config.cost.particles)
+        sizes = np.array(config.cost.swept_particles(method))
         slope, error = _slope(sizes, _rms(generator.normal(0, sizes**true, (config.cost.runs, len(sizes)))))
         return in_range("", "", "", share * slope, share * error, share * true - margin, share * true + margin)
 
@@ -46,9 +46,10 @@ def identity(config, generator):
 
 
 CLAIMS = {
-    "N^(−1/2)": exponent(-1 / 2, 1, 0.1),
-    "the error model's N^(−1/3)": exponent(-1 / 2, 2 / 3, 0.08),
-    "the sixth moment's N^(−1/3)": exponent(-1 / 3, 1, 0.08),
+    "N^(−1/2)": exponent("adjoint_dsmc", -1 / 2, 1, 0.1),
+    "the DSMC-type scheme's N^(−1/2)": exponent("dsmc_type", -1 / 2, 1, 0.1),
+    "the error model's N^(−1/3)": exponent("finite_difference", -1 / 2, 2 / 3, 0.08),
+    "the sixth moment's N^(−1/3)": exponent("sixth_moment", -1 / 3, 1, 0.08),
     "Table 1's spread": spread(lambda config: max(config.moments.runs, config.adjoint.runs)),
     "Table 4's error bars": spread(lambda config: config.adjoint.runs),
     "the slope of γ": identity,

@@ -27,6 +27,8 @@ pytestmark = pytest.mark.xdist_group("quick")
 
 RELEASED = json.loads((DATA / "release-0.1" / "quick_study.json").read_text())
 RELEASED_WITH_FLOWS = json.loads((DATA / "release-0.1-flows" / "quick_study.json").read_text())
+OF_A_CASE = r"variable (lower|upper)\.\w+ should begin with a letter|.*'pressure' should have .*'air_pressure'"
+"""CF advises against the dots in the results' names, and takes a swept pressure for the height in an atmosphere."""
 
 
 def assert_within_errors(value, error, runs, expected):
@@ -162,10 +164,12 @@ def one_of_each_kind(folder):
 def test_every_kind_of_file_follows_cf_and_is_documented(quick):
     page = (ROOT / "docs" / "artifacts.md").read_text()
     for path in one_of_each_kind(quick.results).values():
-        assert cf_complaints(path) == [], path
+        is_case = "case" in path.parent.name
+        assert [text for text in cf_complaints(path) if not (is_case and re.match(OF_A_CASE, text))] == [], path
         with netCDF4.Dataset(path) as dataset:
             assert {"settings", "seed", "code_version", "format_version", "cpu_seconds"} <= set(dataset.ncattrs())
             names = {name.removesuffix("_standard_error") for name in dataset.variables}
+            names = {re.sub(r".+(?=_gradient|_tangent)", "<result>", name) for name in names} if is_case else names
             assert {name for name in names if f"`{name}`" not in page} == set(), path
 
 

@@ -18,13 +18,15 @@ boundary s p p
 create_box 0 {slab.width} 0 1 -0.5 0.5
 create_grid {size.cells} 1 1
 global nrho {gas.number_density} fnum {weight} {options}
-species gas.species G
-mixture gas G temp {temperature}
+species gas.species {names}
+{fractions}
+mixture gas temp {temperature}
 surf_collide lower diffuse {slab.lower.temperature} {slab.lower.accommodation} translate 0 {slab.lower.velocity} 0
 surf_collide upper diffuse {slab.upper.temperature} {slab.upper.accommodation} translate 0 {slab.upper.velocity} 0
 bound_modify xlo collide lower
 bound_modify xhi collide upper
 collide vss gas gas.vss
+collide_modify rotate smooth
 create_particles gas n {size.particles}
 timestep {size.dt}
 run {size.steps}
@@ -39,14 +41,35 @@ class Size(NamedTuple):
     steps: int
 
 
-def with_sparta(binary: Path, options: str, slab: ad.Slab, gas: ad.VSSGas, size: Size) -> float:
+def with_sparta(binary: Path, options: str, slab: ad.Slab, gas: ad.VSSGas | ad.Mixture, size: Size) -> float:
     """Return infinity if this build refuses the options."""
     weight = gas.number_density * slab.width / size.particles
     temperature = (slab.lower.temperature + slab.upper.temperature) / 2
-    script = SPARTA_INPUT.format(slab=slab, gas=gas, size=size, weight=weight, options=options, temperature=temperature)
+    species = gas.species if isinstance(gas, ad.Mixture) else {"G": gas}
+    fractions = [
+        f"mixture gas {name} frac {each.number_density / gas.number_density}" for name, each in species.items()
+    ]
+    script = SPARTA_INPUT.format(
+        slab=slab,
+        gas=gas,
+        size=size,
+        weight=weight,
+        options=options,
+        temperature=temperature,
+        names=" ".join(species),
+        fractions="\n".join(fractions),
+    )
+    of_species = [
+        f"{name} 1 {each.mass} {each.rotational_modes} {each.components[0].relaxation} 0 0 0 1 0\n"
+        for name, each in species.items()
+    ]
+    of_collisions = [
+        f"{name} {each.diameter} {each.omega} {each.reference_temperature} {each.alpha}\n"
+        for name, each in species.items()
+    ]
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "gas.species").write_text(f"G 40 {gas.mass} 0 0 0 0 0 1 0\n")
-        Path(folder, "gas.vss").write_text(f"G {gas.diameter} {gas.omega} {gas.reference_temperature} {gas.alpha}\n")
+        Path(folder, "gas.species").write_text("".join(of_species))
+        Path(folder, "gas.vss").write_text("".join(of_collisions))
         done = subprocess.run([binary], input=script, cwd=folder, capture_output=True, text=True, check=not options)
     found = re.search(r"Loop time of (\S+)", done.stdout)
     return float(found[1]) if found else np.inf
@@ -64,7 +87,10 @@ def with_numpy(slab: ad.Slab, gas: ad.VSSGas, size: Size) -> float:
         x += v[0] * size.dt
         for side, wall in enumerate(slab.walls):
             hit = np.flatnonzero(x > slab.width if side else x < 0)
-            left, anew = (x[hit] - side * slab.width) / v[0, hit], hit[generator.random(len(hit)) < wall.accommodation]
+            left, anew = (
+                (x[hit] - side * slab.width) / v[0, hit],
+                hit[generator.random(len(hit)) < wall.momentum_accommodation],
+            )
             v[0, hit] *= -1
             v[0, anew] = (1 - 2 * side) * generator.rayleigh(spreads[side], len(anew))
             v[1:, anew] = generator.normal(np.array([[wall.velocity], [0]]), spreads[side], (2, len(anew)))

@@ -21,10 +21,10 @@ import numpy as np
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.estimates import Estimator
+from adjoint_dsmc.flows.growth import sample
 from adjoint_dsmc.flows.request import Request
-from adjoint_dsmc.flows.simulate import sample
-from adjoint_dsmc.flows.tape import Tape
+from adjoint_dsmc.flows.slab.estimator import SlabEstimator
+from adjoint_dsmc.flows.slab.tape import SlabTape
 from adjoint_dsmc.physics.vss import BOLTZMANN
 from adjoint_dsmc.support.checks import Array
 
@@ -88,7 +88,7 @@ def random_trial(seed: int, index: int) -> Trial:
 
 def free_molecular(slab: ad.Slab) -> Array:
     """Return ON_WALLS. Each way, the molecules are a mix of both walls'."""
-    a, b = (wall.accommodation for wall in slab.walls)
+    a, b = (wall.momentum_accommodation for wall in slab.walls)
     upward, downward = np.array([[a, (1 - a) * b], [(1 - b) * a, b]]) / (a + b - a * b)
     temperature, slip = np.array([[wall.temperature, wall.velocity - slab.lower.velocity] for wall in slab.walls]).T
     flux = 1 / ((upward + downward) @ np.sqrt(np.pi / (2 * temperature)))
@@ -100,10 +100,10 @@ def free_molecular(slab: ad.Slab) -> Array:
 def _stencil(case: Case, name: str, share: float) -> list[tuple[float, float]]:
     """Return the values of the parameter, each with its weight in a difference of second order."""
     value = case.parameters[name]
-    size = abs(value) or case.scales[name]
+    size = abs(value) or case.described[name].scale
     if name.endswith("velocity"):
         size = max(2.5, abs(case.slab.upper.velocity))
-    size = {"omega": 0.05 / 0.15, "diameter": value / 2, "force": 5 * case.scales["force"]}.get(name, size)
+    size = {"omega": 0.05 / 0.15, "diameter": value / 2, "force": 5 * case.described["force"].scale}.get(name, size)
     step = share * size
     if name.endswith("accommodation") and value + step > 1:
         step /= 1.5
@@ -118,7 +118,7 @@ def truth(trial: Trial, name: str, seed: int) -> tuple[Array, Array]:
         exact = sum(weight * free_molecular(case.with_parameters({name: value}).slab) for value, weight in stencil)
         return np.where(np.abs(exact) > 1e-7, exact, 0), np.zeros(3)
 
-    def goal(tape: Tape) -> float:
+    def goal(tape: SlabTape) -> float:
         return math.sqrt(WORK_OF_A_RUN * tape.settings.dt / (tape.settings.particles * tape.settings.duration) / 1.3)
 
     slope = np.zeros(len(RESULTS))
@@ -126,8 +126,10 @@ def truth(trial: Trial, name: str, seed: int) -> tuple[Array, Array]:
     for side, (value, weight) in enumerate(_stencil(case, name, 0.15)):
         moved = case.with_parameters({name: value})
         request = Request.checked(moved, seed=3 * seed + side, tolerance=0.005, gradients=False, **trial.options)
-        with mock.patch("adjoint_dsmc.flows.run.signal_of", return_value=None):  # no value may come from a gradient
-            found = Estimator(sample(request, goal)[0]).estimates(RESULTS, [])
+        with mock.patch(
+            "adjoint_dsmc.flows.slab.run.signal_of", return_value=None
+        ):  # no value may come from a gradient
+            found = SlabEstimator(sample(request, goal)[0]).estimates(RESULTS, [])
         slope += weight * np.array([own.value for own in found])
         variance += (weight * np.array([own.value_standard_error for own in found])) ** 2
     return slope, np.sqrt(variance + (CURVATURE * slope) ** 2)

@@ -15,8 +15,12 @@ from adjoint_dsmc.flows.case import Case
 
 SLAB = ad.Slab(1e-3, ad.Wall(273.15, -150, 0.9), ad.Wall(373.15, 150, 0.7))
 ARGON = ad.VSSGas.named("argon", number_density=1e22)
+OTHER_GASES = {
+    "nitrogen": ad.VSSGas.named("nitrogen", number_density=1e22),
+    "helium and xenon": ad.Mixture({name: ad.VSSGas.named(name, number_density=5e21) for name in ("He", "Xe")}),
+}
 CELLS, DT = 100, 1.4e-8
-"""A step then has 0.02 collisions for each particle."""
+"""A step then has 0.02 collisions for each particle of argon."""
 STEPS_OF_TEN = {
     **dict.fromkeys(("lower.temperature", "upper.temperature"), 30),
     **dict.fromkeys(("lower.velocity", "upper.velocity"), 30),
@@ -29,39 +33,53 @@ STEPS_OF_TEN = {
 """Central differences over a tenth of each parameter's scale. Longer ones would be visibly biased."""
 
 
-def _ours(size: Size, gradients: bool) -> float:
+def _ours(size: Size, gradients: bool, gas: Any = ARGON) -> float:
     """Return the seconds of the whole call, and of the adjoint for all parameters."""
     began = time.perf_counter()
     sizes: dict[str, Any] = {"particles": size.particles, "cells": size.cells, "dt": size.dt}
     with warnings.catch_warnings(action="ignore"):  # that it is not yet steady
         flow = ad.simulate_flow(
-            SLAB, gas=ARGON, seed=0, warm_up=0, duration=size.steps * size.dt, gradients=gradients, **sizes
+            SLAB, gas=gas, seed=0, warm_up=0, duration=size.steps * size.dt, gradients=gradients, **sizes
         )
         flow.estimate("lower.shear")
     return time.perf_counter() - began
 
 
 def flow_speed() -> None:
-    binary = Path(os.environ["SPARTA"]).resolve() if os.environ.get("SPARTA") else None
     with one_core():
         for particles in (10**5, 10**6):
-            size = Size(particles, CELLS, DT, 3 * 10**8 // particles)
-            short = size._replace(steps=size.steps // 5)
-            if binary:
-                options = min(SPARTA_OPTIONS, key=lambda own: with_sparta(binary, own, SLAB, ARGON, short))
-            name = f"SPARTA ({options or 'no options'})" if binary else "NumPy"
-            rounds = [
-                [
-                    with_sparta(binary, options, SLAB, ARGON, size) if binary else 5 * with_numpy(SLAB, ARGON, short),
-                    _ours(size, gradients=False),
-                    _ours(size, gradients=True),
-                ]
-                for _ in range(3)
-            ]
-            theirs, plain, sampled = particles * size.steps / np.min(rounds, axis=0) / 1e6
-            print(f"  million particle-steps a second: {name} {theirs:.0f}, ours {plain:.0f} and {sampled:.0f}")
-            report(f"flow at N = {particles:.0e}: ours / {name}", plain / theirs, at_least=3)
-            report(f"flow at N = {particles:.0e}: ours with gradients / {name}", sampled / theirs, at_least=1)
+            _beside_the_baseline("argon", ARGON, particles)
+
+
+def flow_gases() -> None:
+    """NumPy's baseline has only atoms, so these need SPARTA."""
+    if not os.environ.get("SPARTA"):
+        print("  skipped: the variable SPARTA names no binary")
+        return
+    with one_core():
+        for name, gas in OTHER_GASES.items():
+            _beside_the_baseline(name, gas, 10**5)
+
+
+def _beside_the_baseline(label: str, gas: Any, particles: int) -> None:
+    binary = Path(os.environ["SPARTA"]).resolve() if os.environ.get("SPARTA") else None
+    size = Size(particles, CELLS, DT, 3 * 10**8 // particles)
+    short = size._replace(steps=size.steps // 5)
+    if binary:
+        options = min(SPARTA_OPTIONS, key=lambda tried: with_sparta(binary, tried, SLAB, gas, short))
+    name = f"SPARTA ({options or 'no options'})" if binary else "NumPy"
+    rounds = [
+        [
+            5 * (with_sparta(binary, options, SLAB, gas, short) if binary else with_numpy(SLAB, gas, short)),
+            _ours(size, gradients=False, gas=gas),
+            _ours(size, gradients=True, gas=gas),
+        ]
+        for _ in range(3)
+    ]
+    theirs, plain, sampled = particles * size.steps / np.min(rounds, axis=0) / 1e6
+    print(f"  million particle-steps a second: {name} {theirs:.0f}, ours {plain:.0f} and {sampled:.0f}")
+    report(f"{label} at N = {particles:.0e}: ours / {name}", plain / theirs, at_least=3)
+    report(f"{label} at N = {particles:.0e}: ours with gradients / {name}", sampled / theirs, at_least=1)
 
 
 def flow_gradients() -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from baselines import with_jax, with_numpy
 from floor import floor_of
-from flows import flow_gradients, flow_scaling, flow_speed
+from flows import flow_gases, flow_gradients, flow_scaling, flow_speed
 from literal_grid import literal_gain, published_sphere
 from parts import parts_of
 from threadpoolctl import threadpool_limits
@@ -253,6 +253,7 @@ GROUPS = {
         replicas,
         moment_adjoint,
         flow_speed,
+        flow_gases,
         flow_gradients,
         flow_scaling,
         limits,

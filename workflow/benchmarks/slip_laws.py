@@ -10,8 +10,8 @@ import pandas as pd
 from scipy.optimize import least_squares
 from slip_runs import RESULTS, RUNS, drawn
 
-from adjoint_dsmc.flows import slip_coefficients
-from adjoint_dsmc.flows.slip_laws import HIGHEST_KNUDSEN, by_slip_laws
+from adjoint_dsmc.flows.slab.slip import coefficients as slip_coefficients
+from adjoint_dsmc.flows.slab.slip.laws import HIGHEST_KNUDSEN, by_slip_laws
 
 LAYERS = {"SLIP_LAYER": "lower.shear", "JUMP_LAYER": "lower.heat"}
 KNUDSEN_BANDS = [0, 0.05, 0.1, 0.2, 0.3, 0.5]

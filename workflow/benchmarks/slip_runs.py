@@ -15,9 +15,9 @@ import numpy as np
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.plan import plan_for
 from adjoint_dsmc.flows.request import GROUPS, Request
 from adjoint_dsmc.flows.simulate import solve
+from adjoint_dsmc.flows.slab.plan import plan_for
 
 
 class Sample(NamedTuple):

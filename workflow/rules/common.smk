@@ -1,5 +1,6 @@
 # The checked configuration, and the helpers by which rules ask a stage's plan what a job needs.
 
+import gc
 from pathlib import Path
 
 import jinja2
@@ -7,10 +8,12 @@ import jinja2
 from adjoint_dsmc.study.fingerprint import fingerprint
 from adjoint_dsmc.study.job import Job, Settings
 from adjoint_dsmc.study.loading import check_jobs, load_config, plans, refusing
+from adjoint_dsmc.study.warm.client import start_warm_process
 from adjoint_dsmc.support.shipped import project_folder
 from adjoint_dsmc.support.console import show, tolerate_any_locale
 from adjoint_dsmc.support.memory import machine_memory
 
+gc.set_threshold(50_000)  # at Python's own, a fifth of the planning goes on searching for garbage
 tolerate_any_locale()
 with refusing():
     CONFIG = load_config(config)
@@ -105,6 +108,11 @@ def ensemble(rule, size, **wildcards):
     return batches(rule, size.runs, size.batch, **{"particles": size.particles} | wildcards)
 
 
+def planned_files(rule, plan):
+    """Ask a function of a stage's plan for the values of a rule's wildcards."""
+    return lambda wildcards: expand(rule.output, **ask(plan, wildcards))
+
+
 def if_enabled(stage, files):
     return files if stage in ENABLED else []
 
@@ -114,7 +122,7 @@ def summaries(*stages):
 
 
 def caption_file(stage, name):
-    return Path(plans()[stage].__file__).parent / "captions" / f"{name}.rst"
+    return Path(plans()[stage].__file__).parent / "captions" / f"{name.removesuffix('_{name}')}.rst"
 
 
 def exhibit(stage, name, shown, twin):
@@ -130,14 +138,21 @@ def figure(stage, name):
     return exhibit(stage, name, f"<results>/figures/{name}.png", f"<results>/figures/{name}.pdf")
 
 
-def files_of(stage):
+def patterns_of(stage):
     return [str(path) for path in getattr(rules, f"{stage}_summary").output]
+
+
+def files_of(stage):
+    """A summary with the wildcard `name` is made for each entry that its stage lists."""
+    if getattr(rules, f"{stage}_summary").rule.wildcard_names:
+        return expand(patterns_of(stage), name=[entry.name for entry in getattr(CONFIG, stage)])
+    return patterns_of(stage)
 
 
 def captions_of(stage):
     """Captions are templates, which Snakemake's own report fills from the summary's rule."""
     context = {"params": dict(getattr(rules, f"{stage}_summary").params.items())}
-    shown = [path.relative_to(FOLDER) for path in map(Path, files_of(stage)) if path.suffix in (".csv", ".png")]
+    shown = [path.relative_to(FOLDER) for path in map(Path, patterns_of(stage)) if path.suffix in (".csv", ".png")]
     templates = {str(path): jinja2.Template(caption_file(stage, path.stem).read_text("utf-8")) for path in shown}
     return {path: " ".join(template.render(snakemake=context).split()) for path, template in templates.items()}
 
@@ -154,6 +169,12 @@ def check_this_machine():
     with refusing():
         if workflow.local_exec:
             check_jobs(CONFIG, machine_memory())
+
+
+def warm_up():
+    """Jobs in a conda environment or a container have a Python of their own."""
+    if workflow.local_exec and not workflow.deployment_settings.deployment_method:
+        start_warm_process()
 
 
 def print_verdicts():

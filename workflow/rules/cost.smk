@@ -17,6 +17,8 @@ rule cost:
     threads: threads_of(cost.measure)
     resources:
         **requests(cost.measure),
+        # Table 7 has the first batch's peak memory, which the heap that a fork inherits would change.
+        fresh_process=lambda wildcards: int(wildcards.first == "0"),
     params:
         **call("stages.cost.run:measure", cost.measure),
     script:

@@ -3,15 +3,13 @@
 import dataclasses
 import json
 import time
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ..optimise.fit import fit
-from ..optimise.fit_output import as_json, as_text, as_variables
-from ..optimise.fit_result import Fit, Interrupted
-from ..optimise.flow_fit import fit_flows
-from ..physics.gas import ConventionWarning
+from ..calibration.fit import FitRequest, fit
+from ..calibration.options import FIT_KEYS, FitOptions
+from ..calibration.output import as_json, as_text, as_variables
+from ..calibration.result import Fit, FitInterrupted
 from ..support import netcdf
 from ..support.console import remark, show
 from ..support.files import reading_once
@@ -26,32 +24,36 @@ def _progress(trial: int, misfit: float, values: Mapping[str, float]) -> None:
     remark(f"trial {trial:>2}  misfit {misfit:<10.4g}  {shown}")
 
 
-def execute(options: dict[str, Any]) -> int:
+def _options(arguments: Mapping[str, Any]) -> FitOptions:
+    keys = {key: arguments[key] for key in FIT_KEYS if key in arguments}
+    keys |= {key: str(own_or_shipped(arguments[key])) for key in ("file", "case") if key in arguments}
+    keys["bounds"] = {name: (lower, upper) for name, lower, upper in arguments["bounds"]}
+    return FitOptions.from_keys(**keys)
+
+
+def execute(arguments: Mapping[str, Any]) -> int:
     """Return 1 if the optimiser did not converge. The result is printed first, and then each output is tried."""
-    options |= {key: str(own_or_shipped(options[key])) for key in ("file", "case") if key in options}
     with reading_once():
         with warning_early() as doubts:
-            options = examined(options)
+            given = examined(_options(arguments), {f"--{key}": arguments.get(key) for key in ("history", "plot")})
         began = time.process_time()
-        # The doubts about the input have been shown, and a trial's values deserve none.
-        with warnings.catch_warnings(action="ignore", category=ConventionWarning):
-            try:
-                result = (fit_flows if "case" in options else fit)(options["file"], options, _progress, remark)
-            except Interrupted as interruption:
-                result = interruption.fit
-            except KeyboardInterrupt:
-                remark("The fit was interrupted before its first trial ended, so there is nothing to keep.")
-                raise
+        try:
+            result = fit(FitRequest(given), _progress, remark)
+        except FitInterrupted as interruption:
+            result = interruption.fit
+        except KeyboardInterrupt:
+            remark("The fit was interrupted before its first trial ended, so there is nothing to keep.")
+            raise
     cpu_seconds = time.process_time() - began
     later = [warning for warning in result.warnings if warning not in doubts]
     result = dataclasses.replace(result, warnings=[*later, *doubts])
     try:
-        show(json.dumps(as_json(result), indent=2) if options["json"] else as_text(result))
+        show(json.dumps(as_json(result), indent=2) if arguments["json"] else as_text(result))
         for warning in later:
             remark(f"Warning: {warning}")
     finally:
         save_each(
-            options,
+            arguments,
             {"history": lambda path: _save(result, path, cpu_seconds), "plot": lambda path: _plot(result, path)},
         )
     if not result.optimum.finished:
@@ -60,14 +62,13 @@ def execute(options: dict[str, Any]) -> int:
 
 
 def _save(result: Fit, path: str, cpu_seconds: float) -> None:
-    settings, variables = result.settings, as_variables(result)
     netcdf.write(
         path,
-        variables,
+        as_variables(result),
         kind="fit",
         title=result.title,
-        settings=settings,
-        seed=settings["seed"],
+        settings=result.settings,
+        seed=result.settings["seed"],
         cpu_seconds=cpu_seconds,
     )
 

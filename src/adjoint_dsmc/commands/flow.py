@@ -1,55 +1,120 @@
 """`adjoint-dsmc flow`: a case's fluxes, and what they are sensitive to."""
 
-import dataclasses
 import functools
-import json
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
-from ..flows import channel
-from ..flows.case import KNUDSEN, Case
+from ..flows.case import Case
 from ..flows.case_file import read_case, request_from
-from ..flows.figure import SIZE, draw_profiles
-from ..flows.flow import UNFINISHED, Flow, FlowInterrupted
-from ..flows.plan import plan_for
+from ..flows.flow import Flow, FlowInterrupted, open_flow
+from ..flows.growth import UNFINISHED
+from ..flows.output.figure import SIZE, draw_profiles
+from ..flows.output.tables import sensitivity_table
+from ..flows.quantities import quantity
 from ..flows.request import Request
+from ..flows.results import CHANNEL_COEFFICIENTS, FLOW_RESULTS, channel, named
+from ..flows.results.result import Where
 from ..flows.simulate import solve
-from ..flows.summary import driven_results, sensitivity_table, units_of
-from ..gradients.estimated import Estimated
-from ..support.checks import suggestion
+from ..flows.slab.plan import plan_for
+from ..support.checks import InputError, suggestion
 from ..support.console import remark, show
 from ..support.files import write_text
 from ..support.machine import usable_cores
-from ..support.names import CHANNEL_COEFFICIENTS, FLOW_RESULTS
 from ..support.problems import Problems, naming
-from ..support.shipped import own_or_shipped
+from ..support.shipped import case_path
+from .flow_json import as_text, flow_document
 from .outputs import check_outputs, save_each
 from .understood import case_table, warning_early
 
-JSON_VERSION = 1
 RESULTS = (*FLOW_RESULTS, *CHANNEL_COEFFICIENTS)
 
 
 def execute(options: dict[str, Any]) -> int:
-    """The results are printed first. Each output is then tried, even if the printing or another output has failed."""
+    options = {"threads": usable_cores()} | options
+    if options["resume"]:
+        return _resume(options)
+    path = case_path(options["case"])
+    if path.suffix == ".nc":
+        raise InputError(f"{path} is no case file. If it is a stored flow, --resume continues it")
+    changes: dict[str, Any] = {key: options[key] for key in ("seed", "tolerance") if key in options}
+    problems = _checked_options(options, [path])
+    if "sweep" in options:
+        from .flow_sweep import run_sweep
+
+        return run_sweep(path, changes, options, problems)
     with warning_early() as doubts:
-        request = _request(options)
+        with problems.noting():
+            settings = read_case(path, changes)
+        problems.refuse()
+        request = _request(path, settings, options)
+    return _finish(lambda: solve(request), options, doubts)
+
+
+def _checked_options(options: dict[str, Any], inputs: Sequence[Path]) -> Problems:
+    problems = Problems()
+    with problems.noting():
+        check_outputs(
+            inputs, {f"--{key.replace('_', '-')}": options.get(key) for key in ("netcdf", "save_json", "plot")}
+        )
+    for name in options.get("of", ()):
+        found = named(name)
+        if found is None or found.result.where is Where.POINT:
+            problems.add(f"--of: a flow has no result '{name}'; {suggestion(name, RESULTS)}")
+    return problems
+
+
+def _request(path: Path, settings: dict[str, Any], options: dict[str, Any]) -> Request:
+    """Refuse a flow that cannot run, or show the case as it was understood."""
+    with naming(path):
+        request = request_from(settings, options["threads"])
+        plan_for(request)
+        _require_results(options, request.case, steady=request.start is None)
+    (remark if options["json"] else show)(f"{case_table(settings, request.case).as_text()}\n")
+    return request
+
+
+def _require_results(options: dict[str, Any], case: Case, steady: bool) -> None:
+    for name in options.get("of", ()):
+        quantity(name, 0, case.gas)
+    for name in set(options.get("of", ())) & set(CHANNEL_COEFFICIENTS):
+        channel.require_force(name, case, steady=steady)
+
+
+def _resume(options: dict[str, Any]) -> int:
+    """The continued flow replaces the stored one, unless --netcdf names another file."""
+    path = Path(options["case"]).expanduser()
+    options = {"netcdf": str(path)} | options
+    problems = _checked_options(options, [] if Path(options["netcdf"]).resolve() == path.resolve() else [path])
+    for key in sorted({"seed", "sweep"} & set(options)):
+        problems.add(f"--resume continues a stored flow as it is, so it takes no --{key}")
+    with problems.noting():
+        stored = open_flow(path)
+        _require_results(options, Case(stored.slab, stored.gas), steady="time" not in stored.to_xarray().coords)
+    problems.refuse()
+    remark(f"Continuing {path}. The result will be saved as {options['netcdf']}.\n")
+    return _finish(lambda: stored.resume(tolerance=options.get("tolerance"), threads=options["threads"]), options, [])
+
+
+def _finish(sampled: Callable[[], Flow], options: dict[str, Any], doubts: list[str]) -> int:
+    """The results are printed first. Each output is then tried, even if the printing or another output has failed."""
     try:
-        flow = solve(request)
+        flow = sampled()
     except FlowInterrupted as interrupted:
         flow = interrupted.flow
-        remark(f"adjoint-dsmc: {UNFINISHED}")
+        advice = f" To go on: adjoint-dsmc flow {options['netcdf']} --resume" if "netcdf" in options else ""
+        remark(f"adjoint-dsmc: {UNFINISHED}{advice}")
     flow.warnings[:0] = doubts
 
     @functools.cache
     def document() -> str:
-        return _as_json(flow, request.case, request.seed, _estimates(flow, [*FLOW_RESULTS, *_coefficients(request)]))
+        return as_text(flow_document(flow))
 
     try:
         if options["json"]:
             show(document())
         else:
-            _show(flow, request, options.get("of") or driven_results(request.case))
+            _show(flow, options.get("of"))
     finally:
         savers: dict[str, Callable[[str], None]] = {
             "save_json": lambda path: write_text(path, f"{document()}\n"),
@@ -62,62 +127,13 @@ def execute(options: dict[str, Any]) -> int:
     return 0
 
 
-def _request(options: dict[str, Any]) -> Request:
-    """Refuse all that is wrong with the case and the options, or show the case as it was understood."""
-    path = own_or_shipped(options["case"])
-    problems = Problems()
-    with problems.noting():
-        check_outputs(
-            [path], {f"--{key.replace('_', '-')}": options.get(key) for key in ("netcdf", "save_json", "plot")}
-        )
-    for name in options.get("of", ()):
-        if name not in RESULTS:
-            problems.add(f"--of: a flow has no result '{name}'; {suggestion(name, RESULTS)}")
-    with problems.noting():
-        settings = read_case(path, {key: options[key] for key in ("seed", "tolerance") if key in options})
-    problems.refuse()
-    with naming(path):
-        request = request_from(settings, options.get("threads", usable_cores()))
-        plan_for(request)
-        for name in set(options.get("of", ())) & set(CHANNEL_COEFFICIENTS):
-            channel.require_force(name, request.case, steady=request.start is None)
-    (remark if options["json"] else show)(f"{case_table(settings, request.case).as_text()}\n")
-    return request
-
-
-def _coefficients(request: Request) -> Sequence[str]:
-    return channel.coefficients_of(request.case, steady=request.start is None, gradients=request.gradients)
-
-
-def _estimates(flow: Flow, names: Sequence[str]) -> dict[str, Estimated]:
-    return dict(zip(names, flow.estimate(names), strict=True))
-
-
-def _show(flow: Flow, request: Request, results: Sequence[str]) -> None:
+def _show(flow: Flow, results: Sequence[str] | None) -> None:
     show(repr(flow))
-    if request.gradients:
-        for name, found in _estimates(flow, results).items():
-            show(f"\n{sensitivity_table(name, found, request.case).as_text()}")
-
-
-def _as_json(flow: Flow, case: Case, seed: int, found: dict[str, Estimated]) -> str:
-    def entry(name: str, own: Estimated) -> dict[str, Any]:
-        fields = {key: value for key, value in dataclasses.asdict(own).items() if key != "particles"}
-        noise = [parameter for parameter in own.gradient if own.is_noise(parameter)]
-        return fields | {"mostly_noise": noise, "units": units_of(name, case.in_si) or "1"}
-
-    document = {
-        "format_version": JSON_VERSION,
-        "results": {name: entry(name, own) for name, own in found.items()},
-        "parameters": case.parameters,
-        "knudsen_number": case.knudsen if case.gas.law.rate else None,
-        "knudsen_definition": KNUDSEN,
-        "rarefaction": case.rarefaction,
-        "finished": flow.finished,
-        "settings": dataclasses.asdict(flow.settings) | {"seed": seed},
-        "warnings": flow.warnings,
-    }
-    return json.dumps(document, indent=2, default=lambda array: array.tolist())
+    case = Case(flow.slab, flow.gas)
+    names = list(results or case.driven_results)
+    for name, found in zip(names, flow.estimate(names), strict=True):
+        if found.gradient:
+            show(f"\n{sensitivity_table(name, found, case).as_text()}")
 
 
 def _plot(flow: Flow, path: str) -> None:

@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ..calibration.output import JSON_VERSION
+from ..calibration.uniform.time_steps import default_step, units_warning
+from ..estimation.estimated import Estimated
 from ..gradients.adjoint_dsmc import AdjointDsmc
 from ..gradients.api import gradient
 from ..gradients.dsmc_type import DsmcType
-from ..gradients.estimated import Estimated
 from ..gradients.finite_difference import FiniteDifference
 from ..gradients.grid import Grid
 from ..gradients.method import Gradient
 from ..gradients.moment_adjoint import MomentAdjoint
-from ..optimise.fit import DEFAULTS
-from ..optimise.fit_output import JSON_VERSION
-from ..optimise.time_steps import default_step, units_warning
 from ..physics.gas import Gas, MaxwellGas
 from ..physics.gas_choice import gas_from
 from ..physics.gaussian import Gaussian
@@ -30,6 +29,7 @@ from ..support.names import TEMPERATURES
 from ..support.statistics import derived_seed, over_runs
 from .understood import show_options
 
+DEFAULTS: dict[str, Any] = {"particles": 10**6, "seed": 0, "runs": 8, "threads": 1}
 PAPER: dict[str, Any] = {"temperature": (0.5, 1, 1), "t_final": 2}
 METHODS = {
     "adjoint_dsmc": AdjointDsmc(),
@@ -51,16 +51,20 @@ def _objective(text: str, gas: Gas) -> Polynomial:
 
 
 def execute(options: dict[str, Any]) -> int:
-    gas, has_size = gas_from(options), bool({"particles", "runs"} & set(options))
+    gas = gas_from(options).in_uniform_runs()
+    has_size = bool({"particles", "runs"} & set(options))
     show_options(options, gas)
     options = DEFAULTS | (PAPER if isinstance(gas, MaxwellGas) else {}) | options
     if not {"temperature", "t_final"} <= set(options):
         raise InputError("a real gas needs --temperature, in kelvin, and --t-final, in seconds")
-    start, objective = Gaussian(options["temperature"]), _objective(options["objective"], gas)
-    t_final, seed = real("t_final", options["t_final"], at_least=0), whole("seed", options["seed"], 0)
+    start = Gaussian(options["temperature"])
+    objective = _objective(options["objective"], gas)
+    t_final = real("t_final", options["t_final"], at_least=0)
+    seed = whole("seed", options["seed"], 0)
     dt = options["dt"] if "dt" in options else default_step(gas, start.temperature, [t_final])
     physics = {"dt": dt, "t_final": t_final, "gas": gas, "threads": options["threads"]}
-    particles, runs = whole("particles", options["particles"], 2), whole("runs", options["runs"], 2)
+    particles = whole("particles", options["particles"], 2)
+    runs = whole("runs", options["runs"], 2)
     if "method" in options and "tolerance" in options:
         raise InputError("--tolerance needs replicas, so leave out --method")
     if "degree" in options and options.get("method", "moment_adjoint") != "moment_adjoint":
@@ -78,7 +82,8 @@ def execute(options: dict[str, Any]) -> int:
         method = (
             MomentAdjoint(options["degree"]) if "degree" in options else METHODS[options.get("method", "adjoint_dsmc")]
         )
-        values, gradients = [], []
+        values = []
+        gradients = []
         with progress_bar("runs") as progress:
             for index in range(runs):
                 run = simulate(start, particles=particles, seed=derived_seed(seed, "gradient", index), **physics)
@@ -86,7 +91,8 @@ def execute(options: dict[str, Any]) -> int:
                 values.append(value(run, objective))
                 del run
                 progress(index + 1, runs)
-        found, source = _over_runs(values, gradients, particles), f"{runs} runs of {particles} particles"
+        found = _over_runs(values, gradients, particles)
+        source = f"{runs} runs of {particles} particles"
 
     if warning := units_warning(gas, start.temperature, t_final):
         remark(f"Warning: {warning}")
@@ -96,7 +102,8 @@ def execute(options: dict[str, Any]) -> int:
 
 
 def _over_runs(values: list[float], gradients: list[Gradient], particles: int) -> Estimated:
-    mean, slopes = over_runs(values), {name: over_runs([own[name] for own in gradients]) for name in gradients[0]}
+    mean = over_runs(values)
+    slopes = {name: over_runs([own[name] for own in gradients]) for name in gradients[0]}
     return Estimated(
         value=float(mean.mean),
         value_standard_error=float(mean.standard_error),
@@ -121,6 +128,7 @@ def _as_json(found: Estimated) -> str:
 def _as_lines(found: Estimated, objective: str) -> Iterator[str]:
     yield f"{'J = ' + objective:<20}{found.value:>14.7g} ± {found.value_standard_error:.2g}"
     for name, slope in found.gradient.items():
-        parts, errors = TEMPERATURES if name == "temperature" else (name,), found.gradient_standard_error[name]
+        parts = TEMPERATURES if name == "temperature" else (name,)
+        errors = found.gradient_standard_error[name]
         for part, number, error in zip(parts, np.ravel(slope), np.ravel(errors), strict=True):
             yield f"{'dJ/d' + part:<20}{number:>14.7g} ± {error:.2g}"

@@ -29,7 +29,10 @@ class Progress:
 
     def __init__(self, plan: str) -> None:
         expected = list(map(int, _EXPECTED.findall(plan)))
-        self.jobs, self.total, self.finished, self.done = len(expected), sum(expected), 0, 0.0
+        self.jobs = len(expected)
+        self.total = sum(expected)
+        self.finished = 0
+        self.done = 0.0
         self._running: dict[str, tuple[int, float]] = {}
         self._job = ""
 
@@ -54,6 +57,7 @@ def run_with_progress(command: list[str]) -> int:
     """Where there is no job to follow, as in a dry run or after a bad setting, Snakemake speaks for itself."""
     if any(map(_RUNS_NOTHING.fullmatch, command[3:])):
         os.execv(sys.executable, command)
+    began = time.monotonic()
     progress = Progress(
         subprocess.run([*command[:3], "--dry-run", *command[3:]], capture_output=True).stdout.decode(errors="replace")
     )
@@ -75,7 +79,15 @@ def run_with_progress(command: list[str]) -> int:
         remark("\n".join([*causes(lines), f"The study failed. The full log is {LOG}"]))
     else:
         show("\n".join(_verdicts(lines)))
+        remark(_time_taken(began))
     return study.returncode
+
+
+def _time_taken(began: float) -> str:
+    used = os.times()
+    cpu_seconds = used.user + used.system + used.children_user + used.children_system
+    elapsed = time.monotonic() - began
+    return f"This took {elapsed / 60:.1f} minutes, and {cpu_seconds / 60:.1f} minutes of CPU time on this machine."
 
 
 def _record(output: Iterable[bytes], progress: Progress) -> None:
@@ -88,11 +100,14 @@ def _record(output: Iterable[bytes], progress: Progress) -> None:
 def _follow(reader: threading.Thread, progress: Progress) -> None:
     """A terminal gets a bar that moves. A file gets a line for each tenth."""
     layout = "{percentage:3.0f}% |{bar}| {desc}, {elapsed} so far, {remaining} left"
-    began, share, tenths = time.monotonic(), 0.0, 0
+    began = time.monotonic()
+    share = 0.0
+    tenths = 0
     with tqdm(total=1, bar_format=layout, smoothing=0, disable=None, dynamic_ncols=True) as bar:
         while reader.is_alive():
             reader.join(0.5)
-            now, jobs = time.monotonic(), f"{progress.finished} of {progress.jobs} jobs"
+            now = time.monotonic()
+            jobs = f"{progress.finished} of {progress.jobs} jobs"
             share = max(share, progress.share(now))
             if not bar.disable:
                 bar.n = share
@@ -103,14 +118,16 @@ def _follow(reader: threading.Thread, progress: Progress) -> None:
 
 
 def _verdicts(lines: list[str]) -> list[str]:
-    first = [k for k, line in enumerate(lines) if re.match(r"Verdicts on|This is not the paper's", line)]
+    headings = ("Verdicts on", "This is not the paper's", "Results of your cases and fits")
+    first = [k for k, line in enumerate(lines) if line.startswith(headings)]
     last = [k for k, line in enumerate(lines) if line.startswith("Report: ")]
     return lines[first[-1] : last[-1] + 1] if first and last else ["Done."]
 
 
 def causes(lines: list[str]) -> list[str]:
     """Name each failed job with the last line of its own log. Without a failed job, give the end of the study's."""
-    failed, rule = {}, ""
+    failed = {}
+    rule = ""
     for line in lines:
         if found := re.match(r"\s*Error in (?:rule|group) (\S+):", line):
             rule = found[1]
@@ -122,6 +139,7 @@ def causes(lines: list[str]) -> list[str]:
                 if last.startswith("Error: ")
                 else "It left no message. It may have been killed for its memory or time."
             )
-            failed[log], rule = f"Rule {rule} failed; its log is {log}\n  {cause}", ""
+            failed[log] = f"Rule {rule} failed; its log is {log}\n  {cause}"
+            rule = ""
     more = [f"{len(failed) - MOST_CAUSES} more jobs failed."] if len(failed) > MOST_CAUSES else []
     return [*list(failed.values())[:MOST_CAUSES], *more] or lines[-15:]

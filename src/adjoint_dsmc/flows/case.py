@@ -1,5 +1,6 @@
 """The physics of a flow: its parameters by name, and the same in the units that the solver works in."""
 
+import collections
 import dataclasses
 import functools
 import math
@@ -8,38 +9,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from ..physics.gas import BOLTZMANN, ConventionWarning, Gas, MaxwellGas
+from ..physics.mixture import Mixture
+from ..physics.parameter import DENSITY, Parameter, Typical, describe, kinds_of
 from ..physics.vss import HEAVIEST_MOLECULE, VSSGas
 from ..support.checks import InputError
-from .continuum import Continuum, continuum
-from .scaled import Scaled, Units
-from .slab import SIDES, WALL_PARAMETERS, Slab
+from ..support.problems import naming
+from .scaled_gas import ScaledGas
+from .slab.continuum import Continuum, continuum
+from .slab.dimensionless import Scaled
+from .slab.geometry import SIDES, Slab
+from .units import Units
 
-BOTH_WALLS = "accommodation"
-"""The parameter that moves both walls' accommodation together."""
 KNUDSEN = "Kn = λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature"
 RAREFACTION = "δ = p width/(μ √(2kT/m)) = 0.903/Kn"
 LEAST_DENSITY = 1e9
 """In m-3. It is 4e-12 Pa at room temperature."""
-SI_UNITS = {
-    "temperature": "K",
-    "velocity": "m s-1",
-    "diameter": "m",
-    "width": "m",
-    "number_density": "m-3",
-    "pressure": "Pa",
-    "force": "m s-2",
-    "mass": "kg",
-    "reference_temperature": "K",
-    "collision_rate": "s-1",
-    **dict.fromkeys(("dt", "warm_up", "duration", "t_final", "times"), "s"),
-}
-
-
-def si_units_of(setting: str) -> str:
-    return SI_UNITS.get(setting.split(".")[-1], "1")
 
 
 @dataclass(frozen=True)
@@ -52,8 +37,8 @@ class Case:
         if not isinstance(slab, Slab):
             raise InputError(f"a flow needs a Slab, not {slab!r}")
         if not isinstance(gas := MaxwellGas() if gas is None else gas, Gas):
-            raise InputError(f"gas must be a MaxwellGas or VSSGas, not {gas!r}")
-        has_density = "number_density" in {field.name for field in dataclasses.fields(gas)}
+            raise InputError(f"gas must be a MaxwellGas, VSSGas or Mixture, not {gas!r}")
+        has_density = hasattr(gas, "number_density")
         if gas.in_si and not has_density:
             raise InputError(
                 f"a flow's fluxes need the gas's density; give {type(gas).__name__} a field number_density"
@@ -62,6 +47,9 @@ class Case:
             raise InputError(
                 f"a flow's gas is in SI units, or has none; let the units of {type(gas).__name__} be ('m s-1', 's')"
             )
+        for side, wall in zip(SIDES, slab.walls, strict=True):
+            with naming(side, "."):
+                wall.require_species([component.name for component in gas.components])
         case = cls(slab, gas)
         for doubt in case.doubts():
             warnings.warn(doubt, ConventionWarning, stacklevel=3)
@@ -69,9 +57,11 @@ class Case:
 
     def doubts(self) -> list[str]:
         """Say which numbers are allowed, but are probably meant in other units."""
-        gas = self.gas
-        if not isinstance(gas, VSSGas) or gas.mass > HEAVIEST_MOLECULE:
-            return []
+        gases = self.gas.species.values() if isinstance(self.gas, Mixture) else [self.gas]
+        real_gases = [gas for gas in gases if isinstance(gas, VSSGas) and gas.mass <= HEAVIEST_MOLECULE]
+        return list(dict.fromkeys(doubt for gas in real_gases for doubt in self._doubts_about(gas)))
+
+    def _doubts_about(self, gas: VSSGas) -> list[str]:
         doubts = []
         colder, hotter = sorted(wall.temperature for wall in self.slab.walls)
         pressure = gas.number_density * BOLTZMANN * (colder + hotter) / 2
@@ -82,46 +72,104 @@ class Case:
                 f"{', so it would freeze onto a wall, which the model leaves out' if frozen else ''}. "
                 f"If degrees Celsius are meant, add 273.15, or write '{colder:g} °C' in a file."
             )
-        if gas.number_density < LEAST_DENSITY and self.knudsen > 1e9:
+        if self.number_density < LEAST_DENSITY and self.knudsen > 1e9:
             doubts.append(
-                f"number_density = {gas.number_density:g} m-3 is less than in any vacuum chamber. "
+                f"number_density = {self.number_density:g} m-3 is less than in any vacuum chamber. "
                 "Is it a pressure, or in other units?"
             )
         return doubts
 
     @property
+    def _by_owner(self) -> dict[str, Parameter]:
+        units = self.wall_units
+        typical = Typical(speed=units.speed, acceleration=min(self.knudsen, 0.2) * units.speed / units.time)
+        found: dict[str, Parameter] = {}
+        for side, wall in zip(SIDES, self.slab.walls, strict=True):
+            found |= wall.described(typical, f"{side}.")
+        found |= self.gas.described()
+        if self.in_si and not self.is_mixture:
+            found["number_density"] = DENSITY.parameter("number_density", self.number_density, typical)
+        return found | describe(self.slab, kinds_of(Slab), typical)
+
+    @property
+    def described(self) -> dict[str, Parameter]:
+        """Return each of the `names` with its units, scale and range. One that the walls share has their mean."""
+        found = self._by_owner
+        for name, parts in self.shared.items():
+            mean = sum(found[part].value for part in parts) / len(parts)
+            found[name] = dataclasses.replace(found[next(iter(parts))], name=name, value=mean)
+        if self.is_mixture:
+            found["number_density"] = DENSITY.parameter("number_density", self.number_density, Typical())
+        return found
+
+    @property
     def parameters(self) -> dict[str, float]:
+        """Return the independent ones."""
         of_walls = {
-            f"{side}.{name}": getattr(wall, name)
+            f"{side}.{field}": value
             for side, wall in zip(SIDES, self.slab.walls, strict=True)
-            for name in WALL_PARAMETERS
+            for field, value in wall.numbers.items()
         }
-        density = {"number_density": self.gas.number_density} if self.in_si else {}  # type: ignore[attr-defined]
-        return of_walls | self.gas.parameters | density | {"width": self.slab.width, "force": self.slab.force}
+        density = {"number_density": self.number_density} if self.in_si and not self.is_mixture else {}
+        of_slab = {field: getattr(self.slab, field) for field in kinds_of(Slab)}
+        return of_walls | self.gas.parameters | density | of_slab
+
+    @property
+    def shared(self) -> dict[str, dict[str, float]]:
+        """Return the names that move several `parameters`, each with how far it moves those.
+
+        "accommodation" is that of both walls, and a mixture's "number_density" keeps its composition. If a wall has an
+        accommodation for each species, "lower.accommodation" moves them all, and "He.accommodation" both walls' one.
+        """
+        found: dict[str, dict[str, float]] = collections.defaultdict(dict)
+        for side, wall in zip(SIDES, self.slab.walls, strict=True):
+            for key in wall.numbers:
+                field = key.rpartition(".")[2]
+                if not kinds_of(type(wall))[field].drives:
+                    for name in dict.fromkeys((field, key, f"{side}.{field}")):
+                        found[name][f"{side}.{key}"] = 1.0
+        shared = {name: parts for name, parts in found.items() if _is_shared(name, list(parts))}
+        if self.is_mixture:
+            shared["number_density"] = {f"{each.name}.number_density": each.fraction for each in self.gas.components}
+        return shared
 
     @property
     def names(self) -> list[str]:
-        return [*self.parameters, BOTH_WALLS]
-
-    @property
-    def scales(self) -> dict[str, float]:
-        """Return what counts as a large change of each parameter: its own size, where zero is a natural origin."""
-        units, sizes = self.wall_units, {name: abs(value) or 1.0 for name, value in self.parameters.items()}
-        return sizes | {
-            **{f"{side}.velocity": units.speed for side in SIDES},
-            **{name: 1.0 for name in self.names if name.endswith(BOTH_WALLS)},
-            "force": abs(self.slab.force) or min(self.knudsen, 0.2) * units.speed / units.time,
-        }
+        return [*self.parameters, *self.shared]
 
     def with_parameters(self, values: Mapping[str, Any]) -> Self:
-        both = {f"{side}.{BOTH_WALLS}": values[BOTH_WALLS] for side in SIDES if BOTH_WALLS in values}
-        every = self.parameters | both | dict(values)
+        """Where two names move one parameter, the narrower one holds."""
+        every = self.parameters
+        of_walls = {name: parts for name, parts in self.shared.items() if name in values and name != "number_density"}
+        for name in sorted(of_walls, key=lambda name: -len(of_walls[name])):
+            every |= dict.fromkeys(of_walls[name], values[name])
+        every |= values
         lower, upper = (
-            dataclasses.replace(wall, **{name: every[f"{side}.{name}"] for name in WALL_PARAMETERS})
+            wall.with_numbers({key: every[f"{side}.{key}"] for key in wall.numbers})
             for side, wall in zip(SIDES, self.slab.walls, strict=True)
         )
-        of_gas = {field.name: every[field.name] for field in dataclasses.fields(self.gas) if field.name in values}
-        return type(self)(Slab(every["width"], lower, upper, every["force"]), self.gas.varied(of_gas))
+        of_gas = [*self.gas.parameters, "number_density"] if self.is_mixture else self.gas.numbers
+        gas = self.gas.varied({name: values[name] for name in of_gas if name in values})
+        return type(self)(Slab(every["width"], lower, upper, every["force"]), gas)
+
+    @property
+    def is_mixture(self) -> bool:
+        return isinstance(self.gas, Mixture)
+
+    @property
+    def number_density(self) -> float:
+        return self.gas.number_density if self.in_si else 1.0  # type: ignore[attr-defined]
+
+    @property
+    def driven_results(self) -> list[str]:
+        """Return the results for which such a flow is usually run."""
+        lower, upper = self.slab.walls
+        driven = {
+            "lower.shear": lower.velocity != upper.velocity,
+            "lower.heat": lower.temperature != upper.temperature,
+            "flow_rate": self.slab.force != 0,
+        }
+        return [name for name, applies in driven.items() if applies] or ["lower.shear", "lower.heat"]
 
     @property
     def in_si(self) -> bool:
@@ -141,25 +189,24 @@ class Case:
     @property
     def knudsen(self) -> float:
         """Return the number that KNUDSEN defines. For hard spheres it is 1/(√2 π d² n width)."""
-        scaled = self.in_units(self.wall_units)
-        return 16 / 5 / math.sqrt(2 * math.pi) / float(scaled.relaxation_rate(1.0)) if scaled.rate else math.inf
+        gas = ScaledGas(self.gas, self.wall_units)
+        return 16 / 5 / math.sqrt(2 * math.pi) / float(gas.relaxation_rate(1.0)) if gas.collides else math.inf
 
     @property
     def rarefaction(self) -> float:
         """Return the number that RAREFACTION defines."""
-        return float(self.in_units(self.wall_units).relaxation_rate(1.0)) / math.sqrt(2)
+        return float(ScaledGas(self.gas, self.wall_units).relaxation_rate(1.0)) / math.sqrt(2)
 
     def in_units(self, units: Units) -> Scaled:
-        law, walls = self.gas.law, self.slab.walls
-        return Scaled(
-            temperature=np.array([wall.temperature for wall in walls]) / self.temperature_unit(units),
-            velocity=(np.array([wall.velocity for wall in walls]) - units.drift) / units.speed,
-            accommodation=np.array([wall.accommodation for wall in walls]),
-            force=self.slab.force * units.time / units.speed,
-            rate=float(law.rate_at(units.speed)) * units.time,
-            exponent=float(law.exponent),
-            alpha=float(law.alpha),
-        )
+        walls = [
+            dataclasses.replace(
+                wall,
+                temperature=wall.temperature / self.temperature_unit(units),
+                velocity=(wall.velocity - units.drift) / units.speed,
+            )
+            for wall in self.slab.walls
+        ]
+        return Scaled(tuple(walls), self.slab.force * units.time / units.speed, ScaledGas(self.gas, units))
 
     def temperature_unit(self, units: Units) -> float:
         return units.speed**2 / self.gas.variance_per_temperature
@@ -174,3 +221,9 @@ class Case:
     @functools.cached_property
     def steady_guess(self) -> Continuum:
         return continuum(self.in_units(self.steady_units))
+
+
+def _is_shared(name: str, parts: list[str]) -> bool:
+    """A name that begins with no side must move both walls."""
+    sides = {part.partition(".")[0] for part in parts}
+    return parts != [name] and (len(sides) == len(SIDES) or name.partition(".")[0] in SIDES)

@@ -1,25 +1,30 @@
 """A finished flow, as the user holds it."""
 
-import dataclasses
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
-from ..gradients.estimated import Estimated
-from ..gradients.moment_adjoint import BasisWarning
+from ..estimation.estimated import BasisWarning, Estimated, EstimateWarning
 from ..physics.gas import Gas
 from ..physics.objective import FlowObjective
+from ..physics.start import Start
 from ..support import netcdf
+from ..support.checks import InputError, real
 from ..support.files import PathLike
 from ..support.tables import Table
-from . import tape_file
-from .basis import HIGHEST_DEGREE
-from .estimates import Estimator
-from .figure import SIZE, draw_profiles
-from .results import results
-from .slab import Slab
-from .summary import flux_table
-from .tape import Settings, Tape
+from .continuation import BIASED, OUTDATED, bias_doubts, next_request
+from .growth import UNFINISHED, Stopped, continued
+from .output import flow_file
+from .output.figure import SIZE, draw_profiles
+from .output.stored_settings import stored_settings
+from .output.tables import flux_table
+from .output.variables import variables_of
+from .request import HIGHEST_DEGREE
+from .slab.estimator import SlabEstimator
+from .slab.geometry import Slab
+from .slab.joining import joined_tape
+from .slab.tape import FlowSettings, SlabTape
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,15 +32,16 @@ if TYPE_CHECKING:
 
 TOLERATED_BASIS_ERROR = 0.02
 """The lower degree is a few times worse than the one that is used, so a gap below this share deserves no warning."""
-UNFINISHED = "This run is unfinished: it was interrupted before it had reached its tolerance or its size."
 
 
 class Flow:
     """What `simulate_flow` and `open_flow` return. It holds the run's tape, from which all results follow."""
 
-    def __init__(self, tape: Tape, doubts: Sequence[str], cpu_seconds: float) -> None:
-        self._tape, self._estimator = tape, Estimator(tape)
-        self.warnings, self.cpu_seconds = list(doubts), cpu_seconds
+    def __init__(self, tape: SlabTape, doubts: Sequence[str], cpu_seconds: float) -> None:
+        self._tape = tape
+        self._estimator = SlabEstimator(tape)
+        self.warnings = list(doubts)
+        self.cpu_seconds = cpu_seconds
 
     @property
     def slab(self) -> Slab:
@@ -61,7 +67,7 @@ class Flow:
         return UNFINISHED not in self.warnings
 
     @property
-    def settings(self) -> Settings:
+    def settings(self) -> FlowSettings:
         """The `particles`, `cells`, `dt`, `warm_up` and `duration` that were used, and their `discretisation_error`."""
         return self._tape.settings
 
@@ -81,7 +87,7 @@ class Flow:
         doubted = [
             name
             for name in names
-            if any(name in own.gradient and own.doubts_basis(name, TOLERATED_BASIS_ERROR) for own in found)
+            if any(name in each.gradient and each.doubts_basis(name, TOLERATED_BASIS_ERROR) for each in found)
         ]
         if doubted:
             higher = (
@@ -94,16 +100,31 @@ class Flow:
             warnings.warn(message, BasisWarning, stacklevel=2)
         return found if several else found[0]
 
+    def resume(self, *, tolerance: float | None = None, threads: int = 1, start: Start | None = None) -> "Flow":
+        """Return this flow with more samples: until it has its size and its tolerance, or a new `tolerance`.
+
+        The cells and the step stay as they are. A flow that began with a `CustomLaw` needs that `start` again.
+        """
+        tape = self._tape
+        request = next_request(tape, start, threads)
+        if tolerance is not None:
+            tolerance = real("tolerance", tolerance, above=0)
+        elif tape.request:
+            tolerance = tape.request.tolerance
+        earlier_doubts = [doubt for doubt in self.warnings if not doubt.startswith(OUTDATED)]
+        flow = timed_flow(lambda: continued(tape, request, tolerance), earlier_doubts, self.cpu_seconds)
+        return _with_bias_doubts(flow) if tolerance != request.tolerance else flow
+
     def to_xarray(self) -> "Dataset":
         """Return the wall fluxes, the flow rate and the profiles, each with its standard error."""
-        settings = tape_file.describe(self._tape, self.warnings)
-        about = netcdf.attributes(tape_file.KIND, tape_file.TITLE, settings, self._tape.seed, self.cpu_seconds)
-        return netcdf.as_dataset(results(self._tape), about)
+        settings = stored_settings(self._tape, self.warnings)
+        about = netcdf.attributes(flow_file.KIND, flow_file.TITLE, settings, self._tape.seed, self.cpu_seconds)
+        return netcdf.as_dataset(variables_of(self._tape), about)
 
     def to_netcdf(self, path: PathLike, *, gradients: bool = True) -> None:
         """Save what `to_xarray` returns, and the tape. `open_flow` reads it back. Without `gradients` it is smaller."""
-        tape = self._tape if gradients else dataclasses.replace(self._tape, slopes=None, start={})
-        tape_file.write(path, tape, self.warnings, self.cpu_seconds)
+        tape = self._tape if gradients else self._tape.without_gradients()
+        flow_file.write(path, tape, self.warnings, self.cpu_seconds)
 
     def plot(self) -> "Figure":
         """Return a Matplotlib figure of the profiles, with bands of two standard errors."""
@@ -134,6 +155,40 @@ class FlowInterrupted(KeyboardInterrupt):
         self.flow = flow
 
 
+def timed_flow(
+    sampling: Callable[[], tuple[SlabTape, list[str]]], earlier_doubts: Sequence[str] = (), earlier_seconds: float = 0.0
+) -> Flow:
+    began = time.process_time()
+
+    def flow(tape: SlabTape, doubts: list[str]) -> Flow:
+        distinct = list(dict.fromkeys([*earlier_doubts, *doubts]))
+        return Flow(tape, distinct, earlier_seconds + time.process_time() - began)
+
+    try:
+        return flow(*sampling())
+    except Stopped as stopped:
+        raise FlowInterrupted(flow(stopped.tape, stopped.doubts)) from None
+
+
+def combine_flows(flows: Iterable[Flow]) -> Flow:
+    """Return one flow with the samples of all, and so with smaller errors. They may differ only in their seeds."""
+    listed = list(flows) if isinstance(flows, Iterable) else []
+    if not listed or not all(isinstance(flow, Flow) for flow in listed):
+        raise InputError("combine_flows takes a list of one or more flows, from simulate_flow or open_flow")
+    if len(listed) == 1:
+        return listed[0]
+    tape = joined_tape([flow._tape for flow in listed])
+    doubts = dict.fromkeys(doubt for flow in listed for doubt in flow.warnings if not doubt.startswith(BIASED))
+    return _with_bias_doubts(Flow(tape, list(doubts), sum(flow.cpu_seconds for flow in listed)))
+
+
+def _with_bias_doubts(flow: Flow) -> Flow:
+    for doubt in bias_doubts(flow._tape):
+        warnings.warn(doubt, EstimateWarning, stacklevel=3)
+        flow.warnings.append(doubt)
+    return flow
+
+
 def open_flow(path: PathLike) -> Flow:
     """Read what `Flow.to_netcdf` has saved."""
-    return Flow(*tape_file.read(path))
+    return Flow(*flow_file.read(path))

@@ -49,7 +49,9 @@ def adjoint_particles(run: Run, sources: Sequence[Sources], until: int = 0) -> A
     An objective that looks at earlier times needs the velocities there. The map that pulls G back also undoes a
     collision, so they ride along as one more column.
     """
-    count, threads, rewinds = len(sources), setup_of_run(run).threads, _rewinds(run, sources)
+    count = len(sources)
+    threads = setup_of_run(run).threads
+    rewinds = _rewinds(run, sources)
     state = np.empty((run.particles, count + rewinds, 3))
     add_gradients(state, run.velocities, sources, run.steps, threads, overwrite=True)
     if rewinds:

@@ -21,8 +21,10 @@ def sphere_rule(gauss_legendre: bool) -> tuple[Array, Array]:
     if gauss_legendre:
         heights, weights = np.polynomial.legendre.leggauss(RINGS)
     else:
-        heights, weights = (2 * np.arange(RINGS) + 1) / RINGS - 1, np.full(RINGS, 2 / RINGS)
-    height, angle = heights[RINGS // 2 :, None], np.pi * (2 * np.arange(AZIMUTHS) / AZIMUTHS - 1)
+        heights = (2 * np.arange(RINGS) + 1) / RINGS - 1
+        weights = np.full(RINGS, 2 / RINGS)
+    height = heights[RINGS // 2 :, None]
+    angle = np.pi * (2 * np.arange(AZIMUTHS) / AZIMUTHS - 1)
     radius = np.sqrt(1 - height**2)
     nodes = np.stack(np.broadcast_arrays(radius * np.cos(angle), radius * np.sin(angle), height), axis=-1)
     return nodes, weights[RINGS // 2 :] / (2 * AZIMUTHS)
@@ -31,7 +33,9 @@ def sphere_rule(gauss_legendre: bool) -> tuple[Array, Array]:
 class CollisionOperator:
     def __init__(self, points: int, gauss_legendre: bool, threads: int, extrapolate: bool = True) -> None:
         """Beyond the grid, γ goes on linearly if `extrapolate`, and else keeps its value at the edge."""
-        self.points, self.extrapolate, self.threads = points, extrapolate, threads
+        self.points = points
+        self.extrapolate = extrapolate
+        self.threads = threads
         self.nodes, self.weights = sphere_rule(gauss_legendre)
         line = np.arange(1 - points, points)
         offsets = np.stack(np.meshgrid(line, line, line, indexing="ij"), axis=-1).reshape(-1, 3)
@@ -49,7 +53,8 @@ class CollisionOperator:
         """Return Σ_w f(w) ⟨γ(v′)⟩_σ. `density` is the probability of each node."""
         occupied = (density != 0).any(axis=2)
         ends = np.column_stack([occupied.argmax(axis=1), self.points - occupied[:, ::-1].argmax(axis=1)])
-        support, padded = ends * occupied.any(axis=1)[:, None], self._extended(gamma)
+        support = ends * occupied.any(axis=1)[:, None]
+        padded = self._extended(gamma)
 
         def part(shells: Array) -> Array:
             gain = np.zeros((self.points, self.points**2))

@@ -26,7 +26,8 @@ class DelaunayInterpolation:
     def __init__(self, velocities: Array, carried: Array) -> None:
         """The arrays, (N, 3) and (N, K), are the sweep's own, which it goes on to change."""
         require_memory("a Delaunay mesh of this run", DELAUNAY_BYTES * len(velocities), ". Use the regression")
-        self.velocities, self.carried = velocities, carried
+        self.velocities = velocities
+        self.carried = carried
         self._lock = threading.Lock()
 
     def reset(self) -> None:
@@ -40,17 +41,20 @@ class DelaunayInterpolation:
 
         self._mesh: Any = None  # the last step's mesh would add nearly half to the peak
         order = KDTree(self.velocities).indices  # Qhull is faster if neighbours lie together in memory
-        points, self._values = self.velocities[order], self.carried[order]
+        points = self.velocities[order]
+        self._values = self.carried[order]
         try:
             self._mesh = Delaunay(points)
         except QhullError:
             raise InputError("there is no Delaunay mesh: the particles are too few or lie in a plane") from None
-        self._tree, self._beside = KDTree(points), self._mesh.vertex_to_simplex
+        self._tree = KDTree(points)
+        self._beside = self._mesh.vertex_to_simplex
 
     def predict(self, velocities: Array) -> Array:
         nearest = self._tree.query(velocities)[1]
         values = self._values[nearest]
-        walking, cell = np.arange(len(velocities)), self._beside[nearest]
+        walking = np.arange(len(velocities))
+        cell = self._beside[nearest]
         for _ in range(LONGEST_WALK):
             corners = self._mesh.simplices[cell]
             weights = _barycentric(self._mesh.points[corners], velocities[walking])
@@ -59,7 +63,8 @@ class DelaunayInterpolation:
             is_flat = ~np.isfinite(weights).all(axis=1)
             cell = np.where(is_flat, cell, self._mesh.neighbors[cell, weights.argmin(axis=1)])
             going_on = ~inside & (cell >= 0)  # beyond the hull, the neighbour is −1
-            walking, cell = walking[going_on], cell[going_on]
+            walking = walking[going_on]
+            cell = cell[going_on]
             if not len(walking):
                 return values
         values[walking] = self._by_search(velocities[walking], values[walking])
@@ -83,7 +88,8 @@ class DelaunayInterpolation:
 def _barycentric(corners: Array, points: Array) -> Array:
     """Return (point, corner): the share of its tetrahedron that lies between a point and the face opposite a corner."""
     a, b, c, d = (corners - points[:, None]).swapaxes(0, 1)
-    across_ab, across_cd = np.cross(a, b), np.cross(c, d)
+    across_ab = np.cross(a, b)
+    across_cd = np.cross(c, d)
     products = np.stack([b * across_cd, -a * across_cd, d * across_ab, -c * across_ab], axis=1)
     volumes = products.sum(axis=2)
     whole = volumes.sum(axis=1, keepdims=True)

@@ -36,7 +36,8 @@ class DsmcType(Method):
 
     def gradients(self, run: Run, objectives: Sequence[AnyObjective], names: Sequence[str]) -> list[Gradient]:
         require_continuous_adjoint(run, names, "the DSMC-type scheme")
-        sources, threads = [sources_of(run, objective) for objective in objectives], setup_of_run(run).threads
+        sources = [sources_of(run, objective) for objective in objectives]
+        threads = setup_of_run(run).threads
         degree = default_degree(sources) if self.degree is None else self.degree
         regression: Estimator = functools.partial(Regression, degree=degree, threads=threads)
         adjoint = ScalarAdjoint(run, sources, regression if self.estimator == "regression" else DelaunayInterpolation)
@@ -46,7 +47,8 @@ class DsmcType(Method):
             """Return Σ (1, score) ⊗ (1, W)."""
             (score,) = run.start.score(adjoint.records.velocities[rows], run.gas.variance_per_temperature).values()
             ones = np.ones(len(score))
-            left, right = np.vstack([ones, score.T]), np.vstack([ones, adjoint.records.carried[rows].T])
+            left = np.vstack([ones, score.T])
+            right = np.vstack([ones, adjoint.records.carried[rows].T])
             return np.einsum("pn,kn->kp", left, right)
 
         mean = np.sum(in_parallel(sums, blocks(run.particles), threads), axis=0) / run.particles

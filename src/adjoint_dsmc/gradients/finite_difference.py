@@ -91,7 +91,8 @@ class FiniteDifference(Method):
 
     def _values(self, setup: Setup, objectives: Sequence[AnyObjective], name: str, offsets: Sequence[float]) -> Array:
         """Return J with shape (offset, objective, *the parameter's shape)."""
-        centre, steps = setup.parameters[name], self._steps(setup, name)
+        centre = setup.parameters[name]
+        steps = self._steps(setup, name)
         terms = [terms_of(objective, setup.dt, setup.steps) for objective in objectives]
         values = np.empty((len(offsets), len(objectives), *centre.shape))
         for k, *index in np.ndindex(len(offsets), *centre.shape):

@@ -48,10 +48,13 @@ class Galerkin:
         self, velocities: Array, further: Sequence[Sequence[Function]], degrees: Sequence[int], threads: int
     ) -> None:
         """The sweep goes on to change `velocities`. `further` has each objective's own functions."""
-        self.velocities, self.threads, self.degree = velocities, threads, max(degrees)
+        self.velocities = velocities
+        self.threads = threads
+        self.degree = max(degrees)
         self.centre, variance = mean_and_variance(velocities, threads)
         self.factor = 1 / math.sqrt(variance) if variance > 0 else 1.0
-        self.terms, self.further = len(monomials(self.degree)), [function for own in further for function in own]
+        self.terms = len(monomials(self.degree))
+        self.further = [function for own in further for function in own]
         self.coefficients = np.zeros((len(degrees) * len(further), self.terms + len(self.further)))
 
         columns_by_basis: dict[tuple[int, ...], list[int]] = {}
@@ -71,7 +74,8 @@ class Galerkin:
 
     def effects(self, before: Array, after: Array) -> tuple[Array, Sums]:
         """Return Δφ of some collisions, as (pairs, columns), and what to hand to `step_back` for them."""
-        further_before, further_after = self._further_at(before), self._further_at(after)
+        further_before = self._further_at(before)
+        further_after = self._further_at(after)
         change = self._evaluate(after, further_after) - self._evaluate(before, further_before)
         effect = change[0::2] + change[1::2]
         gained = self._sums(before, further_before, effect.repeat(2, axis=0), 2 * self.degree)
@@ -90,7 +94,8 @@ class Galerkin:
         self._largest = np.maximum(self._largest, gram.diagonal())
         gram.flat[:: len(gram) + 1] += RIDGE * self._largest
         scale = self._largest**-0.5  # a further function may have any units
-        gram, tested = gram * np.outer(scale, scale), tested * scale
+        gram = gram * np.outer(scale, scale)
+        tested = tested * scale
         for matrix, own in self._systems:
             self.coefficients[own] += np.linalg.solve(gram[matrix], tested[own].T).T * scale[own[1]]
 
@@ -98,7 +103,8 @@ class Galerkin:
         return np.array([function(velocities) for function in self.further]).reshape(-1, len(velocities)).T
 
     def _evaluate(self, velocities: Array, further: Array) -> Array:
-        out, polynomial = np.empty((len(velocities), len(self.coefficients))), self.coefficients[:, : self.terms]
+        out = np.empty((len(velocities), len(self.coefficients)))
+        polynomial = self.coefficients[:, : self.terms]
         regression.predict(velocities, self.centre, self.factor, self.degree, np.ascontiguousarray(polynomial), out)
         return out + np.einsum("nf,cf->nc", further, self.coefficients[:, self.terms :]) if self.further else out
 

@@ -21,7 +21,8 @@ from .remedies import SCHEMES, Remedies
 
 MOST_POINTS = 128
 """Time grows as the sixth power of the points: beyond this, one step takes hours."""
-COARSEST_SUM, COARSEST_HISTOGRAM = 1.25, 2.5
+COARSEST_SUM = 1.25
+COARSEST_HISTOGRAM = 2.5
 """The largest spacings, in standard deviations of the coldest axis, at which these still see the start."""
 
 
@@ -65,9 +66,13 @@ class GridSolver:
             raise InputError(f"a grid of {points} points an axis would take days; the limit is {MOST_POINTS}")
         if not isinstance(start := run.start, Gaussian):
             raise InputError("the grid scheme needs a Gaussian start")
-        self.run, self.start, self.remedies, self.shape = run, start, remedies, (points,) * 3
+        self.run = run
+        self.start = start
+        self.remedies = remedies
+        self.shape = (points,) * 3
         reach = half_width(start.temperature, remedies) * math.sqrt(run.gas.variance_per_temperature)
-        self.axis, self.spacing = np.linspace(-reach, reach, points), 2 * reach / (points - 1)
+        self.axis = np.linspace(-reach, reach, points)
+        self.spacing = 2 * reach / (points - 1)
         self.nodes = np.stack(np.meshgrid(*[self.axis] * 3, indexing="ij"), axis=-1).reshape(-1, 3)
         self.operator = interruptibly(
             lambda: CollisionOperator(points, remedies.sphere_rule, setup_of_run(run).threads, extrapolate)
@@ -90,7 +95,8 @@ class GridSolver:
     def _weights(self, temperature: float) -> tuple[Array, Array]:
         """Return what each node of an axis weighs under a Gaussian, and the derivative of that in its temperature."""
         deviation = math.sqrt(temperature * self.run.gas.variance_per_temperature)
-        z, basis = self.axis / deviation, np.eye(len(self.axis))
+        z = self.axis / deviation
+        basis = np.eye(len(self.axis))
         if self.remedies.quadrature:
             from scipy.interpolate import make_interp_spline
 
@@ -116,7 +122,8 @@ class GridSolver:
 
     def _histograms(self) -> Iterator[tuple[int, Array, Array]]:
         """Rewind the run, and yield each step with the counts before and after it."""
-        records, counts = Records(self.run), np.zeros(self.shape)
+        records = Records(self.run)
+        counts = np.zeros(self.shape)
         bins = np.full(3, self.axis[0]), self.spacing
         flat = counts.reshape(len(counts), -1)
         for rows in blocks(self.run.particles):

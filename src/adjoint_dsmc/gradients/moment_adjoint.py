@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..estimation.estimated import BasisWarning
 from ..kernels import backward
 from ..physics.gas import LawGradient
 from ..physics.monomials import monomials
@@ -26,18 +27,17 @@ from .method import Gradient, Method, sources_of
 from .records import Records
 from .sources import add_gradients, add_values, source_observables, source_steps
 
-TRIAL_DEGREE, USUAL_DEGREE, HIGHEST_DEGREE = 4, 6, 10
+TRIAL_DEGREE = 4
+USUAL_DEGREE = 6
+HIGHEST_DEGREE = 10
 PARTICLES_PER_TERM = 100
 SHARED_SWEEP = 3
 """Objectives that go back together. Each may carry 48 bytes a particle."""
 AGREEMENT = 0.01
 """Two degrees agree if they differ by less than this share of the gradient, plus some multiple of its noise."""
-NOISES_TO_WARN, NOISES_TO_STAND = 3, 0.5
+NOISES_TO_WARN = 3
+NOISES_TO_STAND = 0.5
 """Degree 4 is off by up to a fifth of its gap to degree 2. Where it stands, that is well below a run's noise."""
-
-
-class BasisWarning(UserWarning):
-    """Two degrees of the moment adjoint disagree."""
 
 
 class TwoDegrees(NamedTuple):
@@ -129,17 +129,23 @@ class _Sweep:
     """Rewinds a run with φ. For the start and for α it also carries Algorithm 3's G, one for each column of φ."""
 
     def __init__(self, run: Run, sources: Sequence[Sources], names: Sequence[str], degrees: Sequence[int]) -> None:
-        self.run, self.sources, self.names, self.law = run, sources, names, run.gas.law
-        self.threads, self.columns = setup_of_run(run).threads, len(degrees) * len(sources)
+        self.run = run
+        self.sources = sources
+        self.names = names
+        self.law = run.gas.law
+        self.threads = setup_of_run(run).threads
+        self.columns = len(degrees) * len(sources)
         self.in_start = bool(set(names) & set(run.start.parameters))
         carried = self.columns if self.in_start or "alpha" in names else 0
         self.records = Records(run, 3 * carried)
         self.adjoint = self.records.carried.reshape(run.particles, carried, 3)
         self.galerkin = Galerkin(self.records.velocities, list(map(_own_functions, sources)), degrees, self.threads)
-        self.in_law, self.squares = np.zeros((self.columns, 3)), np.zeros((self.columns, 2))
+        self.in_law = np.zeros((self.columns, 3))
+        self.squares = np.zeros((self.columns, 2))
 
     def gradients(self) -> list[TwoDegrees]:
-        run, seen = self.run, source_steps(self.sources)
+        run = self.run
+        seen = source_steps(self.sources)
         self._observe(run.steps)
         for tape in tapes_backward(run, self.records.array.nbytes):
             for step in reversed(range(tape.begin, tape.end)):
@@ -158,7 +164,8 @@ class _Sweep:
         return [TwoDegrees(found[k], found[count + k], self._noise(found[k], k)) for k in range(count)]
 
     def _observe(self, step: int) -> None:
-        values, velocities = np.zeros((self.run.particles, len(self.sources))), self.records.velocities
+        values = np.zeros((self.run.particles, len(self.sources)))
+        velocities = self.records.velocities
         add_values(values, velocities, self.sources, step, self.threads)
         self.galerkin.observe(values)
         if self.adjoint.size:
@@ -172,7 +179,8 @@ class _Sweep:
         effects, sums = self.galerkin.effects(before.velocities, after.velocities)
         speed, log_speed = np.empty((2, len(effects)))
         backward.relative_motion(before.velocities, self.law.reference_speed, speed, log_speed)
-        in_law, squares = np.zeros_like(self.in_law), np.zeros_like(self.squares)
+        in_law = np.zeros_like(self.in_law)
+        squares = np.zeros_like(self.squares)
         for column, effect in enumerate(effects.T.copy()):
             weighted = effect * log_speed
             in_law[column, :2] = effect.sum(), weighted.sum()
@@ -187,7 +195,8 @@ class _Sweep:
         return sums, in_law, squares
 
     def _in_gas(self, sums: Array) -> Gradient:
-        gas, in_law = self.run.gas, LawGradient(*sums / self.run.particles)
+        gas = self.run.gas
+        in_law = LawGradient(*sums / self.run.particles)
         return {name: np.array(gas.chain(name, in_law)) for name in self.names if name in gas.parameters}
 
     def _noise(self, gradient: Gradient, column: int) -> dict[str, float]:

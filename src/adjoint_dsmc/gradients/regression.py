@@ -34,10 +34,14 @@ class Regression:
         """The arrays, (N, 3) and (N, K), are the sweep's own, which it goes on to change."""
         while degree > 0 and len(monomials(degree)) * PARTICLES_PER_TERM > len(velocities):
             degree -= 1
-        self.velocities, self.carried, self.degree, self.threads = velocities, carried, degree, threads
+        self.velocities = velocities
+        self.carried = carried
+        self.degree = degree
+        self.threads = threads
         self.centre, variance = mean_and_variance(velocities, threads)
         self.factor = 1 / math.sqrt(variance) if variance > 0 else 1.0
-        self.terms, self.products = len(monomials(degree)), len(monomials(2 * degree))
+        self.terms = len(monomials(degree))
+        self.products = len(monomials(2 * degree))
 
     def reset(self) -> None:
         """Sum the normal equations afresh, after every particle's value has changed."""

@@ -21,7 +21,9 @@ Estimator = Callable[[Array, Array], Regression | DelaunayInterpolation]
 
 class ScalarAdjoint:
     def __init__(self, run: Run, sources: Sequence[Sources], estimator: Estimator, with_adjoint: bool = False) -> None:
-        self.run, self.sources, self.threads = run, sources, setup_of_run(run).threads
+        self.run = run
+        self.sources = sources
+        self.threads = setup_of_run(run).threads
         self.records = Records(run, len(sources), with_adjoint)
         self.estimator = estimator(self.records.velocities, self.records.carried)
 
@@ -57,6 +59,7 @@ class ScalarAdjoint:
     def exchange(self, pairs: Block) -> tuple[Block, Array]:
         """Return the pairs with the earlier W, and Δ = W_i + W_j − ψ(v) − ψ(w) as (pairs, K)."""
         carried = pairs.carried
-        effect, updated = np.empty((len(carried) // 2, carried.shape[1])), np.empty_like(carried)
+        effect = np.empty((len(carried) // 2, carried.shape[1]))
+        updated = np.empty_like(carried)
         backward.exchange(carried, self.estimator.predict(pairs.velocities), effect, updated)
         return pairs._replace(carried=updated), effect

@@ -28,7 +28,8 @@ class ScoreAdjoint(ScalarAdjoint):
         degree = default_degree([sources]) if degree is None else degree
         estimator = functools.partial(Regression, degree=degree, threads=setup_of_run(run).threads)
         super().__init__(run, [sources], estimator, with_adjoint=True)
-        self.law, self.adjoint = run.gas.law, self.records.adjoint
+        self.law = run.gas.law
+        self.adjoint = self.records.adjoint
         self.in_law = np.zeros(3)
 
     def gradient(self, names: Sequence[str]) -> Gradient:
@@ -55,7 +56,8 @@ class ScoreAdjoint(ScalarAdjoint):
 
     def control_slots(self, tape: Tape, step: int) -> Array:
         """Return the step's last slots, about as many as collided. Their pairs sat it out, whatever their speed."""
-        count, slots = tape.count(step), self.run.particles // 2
+        count = tape.count(step)
+        slots = self.run.particles // 2
         free = int(tape.slots_of(step, slice(count - 1, count))[0]) + 1 if count else 0
         return np.arange(max(free, slots - max(count, 1)), slots, dtype=np.uint32)
 
@@ -70,7 +72,8 @@ class ScoreAdjoint(ScalarAdjoint):
 
     def _control(self, step: int, slots: Array, rows: slice) -> Array:
         """Cancel the error that Δ has through −ψ(v) − ψ(w), with the residuals of pairs that did not collide."""
-        run, pairs = self.run, particles_in(setup_of_run(self.run), step, slots[rows])
+        run = self.run
+        pairs = particles_in(setup_of_run(self.run), step, slots[rows])
         idle = self.records.read(pairs)
         log_speed = self._motion(idle)[1]
         stands_for = run.particles / 2 * run.dt * self.law.rate / len(slots) * np.exp(self.law.exponent * log_speed)

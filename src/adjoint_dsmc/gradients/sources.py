@@ -15,7 +15,8 @@ def add_gradients(
 
     def add(rows: slice) -> None:
         for k, source in enumerate(sources):
-            target, seen = adjoint[rows, k], source.get(step, [])
+            target = adjoint[rows, k]
+            seen = source.get(step, [])
             if overwrite and len(seen) == 1 and seen[0][0] == 1:  # a plain observable needs no temporary
                 seen[0][1]._write_gradient(velocities[rows], target)
                 continue

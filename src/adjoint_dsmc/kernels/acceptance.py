@@ -42,17 +42,24 @@ def collide_candidates(
 
     Returns their number, the largest relative speed met and the largest new speed about `centre`.
     """
-    pairs, chosen = np.zeros(2 * (BATCH + AHEAD), np.uint32), np.empty(BATCH + 1, np.uint32)
-    sigma, direction, speed = scratch(3, BATCH), scratch(3, BATCH), np.empty(BATCH)
-    pairing, scattering = random.stream(seed, random.PAIRING, step), random.stream(seed, random.SCATTERING, step)
+    pairs = np.zeros(2 * (BATCH + AHEAD), np.uint32)
+    chosen = np.empty(BATCH + 1, np.uint32)
+    sigma = scratch(3, BATCH)
+    direction = scratch(3, BATCH)
+    speed = np.empty(BATCH)
+    pairing = random.stream(seed, random.PAIRING, step)
+    scattering = random.stream(seed, random.SCATTERING, step)
     mean = centre[0], centre[1], centre[2]
-    total, fastest_pair, fastest = 0, 0.0, 0.0
+    total = 0
+    fastest_pair = 0.0
+    fastest = 0.0
     for first in range(start, stop, BATCH):
         consecutive_pairs(pairs, first, min(BATCH + AHEAD, stop - first), pairing, len(velocities))
         # Most pairs fall outside the batch's range of thresholds and need no power.
         never = _threshold(first + rounding, pair_load, exponent, reference_speed) * (1 - 1e-9)
         always = _threshold(first + BATCH + rounding, pair_load, exponent, reference_speed) * (1 + 1e-9)
-        middle, margin = (always + never) / 2, (always - never) / 2
+        middle = (always + never) / 2
+        margin = (always - never) / 2
         count = 0
         for k in range(min(BATCH, stop - first)):
             request_pair(velocities, pairs, k + AHEAD, 3)
@@ -73,11 +80,13 @@ def collide_candidates(
             for k in range(count):
                 store_column(sigma, k, soften(load_column(sigma, k), load_column(direction, k), alpha))
         for k in range(count):
-            i, j = pairs[2 * chosen[k]], pairs[2 * chosen[k] + 1]
+            i = pairs[2 * chosen[k]]
+            j = pairs[2 * chosen[k] + 1]
             v, w = scatter(load(velocities, i), load(velocities, j), speed[k], load_column(sigma, k))
             store(velocities, i, v)
             store(velocities, j, w)
-            v, w = subtract(v, mean), subtract(w, mean)
+            v = subtract(v, mean)
+            w = subtract(w, mean)
             fastest = max(fastest, dot(v, v), dot(w, w))
             slots[total + k] = first + chosen[k]
             store(tape, total + k, load_column(direction, k))

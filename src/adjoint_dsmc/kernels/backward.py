@@ -60,7 +60,9 @@ def _set_pair(numbers: Array, k: int, first: Vec3, second: Vec3) -> None:
 @kernel
 def rewind(after: In2, direction: In2, before: Out2) -> None:
     """Undo collisions: turn each relative velocity back to û."""
-    later, units, earlier = after.reshape(-1), direction.reshape(-1), before.reshape(-1)
+    later = after.reshape(-1)
+    units = direction.reshape(-1)
+    earlier = before.reshape(-1)
     for k in range(len(direction)):
         v, w = _pair(later, k)
         v, w = pull_back(v, w, polar(subtract(v, w))[1], load_flat(units, k))
@@ -72,10 +74,12 @@ def exchange(carried: In2, fitted: In2, effect: Out2, updated: Out2) -> None:
     """Apply Algorithm 2: each partner becomes its own fitted value plus Δ = W_i + W_j − ψ(v) − ψ(w)."""
     for column in range(carried.shape[1]):
         for k in range(len(effect)):
-            first, second = fitted[2 * k, column], fitted[2 * k + 1, column]
+            first = fitted[2 * k, column]
+            second = fitted[2 * k + 1, column]
             change = carried[2 * k, column] + carried[2 * k + 1, column] - first - second
             effect[k, column] = change
-            updated[2 * k, column], updated[2 * k + 1, column] = first + change, second + change
+            updated[2 * k, column] = first + change
+            updated[2 * k + 1, column] = second + change
 
 
 @kernel
@@ -92,9 +96,11 @@ def relative_motion(velocities: In2, reference_speed: float, speed: Out1, log_sp
 @kernel
 def add_score(adjoint: Out2, velocities: In2, effect: In1, exponent: float) -> None:
     """Add Δ ∇_u log(rate) = Δ β u/|u|² to G_i, and subtract it from G_j."""
-    numbers, moving = adjoint.reshape(-1), velocities.reshape(-1)
+    numbers = adjoint.reshape(-1)
+    moving = velocities.reshape(-1)
     for k in range(len(effect)):
-        (v, w), (first, second) = _pair(moving, k), _pair(numbers, k)
+        (v, w) = _pair(moving, k)
+        (first, second) = _pair(numbers, k)
         relative = subtract(v, w)
         square = dot(relative, relative)
         kick = scale(relative, effect[k] * exponent / square if square > 0 else 0.0)
@@ -104,14 +110,18 @@ def add_score(adjoint: Out2, velocities: In2, effect: In1, exponent: float) -> N
 @kernel
 def pull_back_pairs(adjoint: Out2, sigma: In2, direction: In2, speed: In1, alpha: float) -> float:
     """Apply Algorithm 3, with σ turned along with û unless scattering is isotropic. Returns Σ ∂/∂α."""
-    numbers, later, earlier = adjoint.reshape(-1), sigma.reshape(-1), direction.reshape(-1)
+    numbers = adjoint.reshape(-1)
+    later = sigma.reshape(-1)
+    earlier = direction.reshape(-1)
     slope = scratch(1, len(speed))[0]  # dσ/dα = slope·(û − σ cos χ) at fixed R
     for k in range(len(speed)):
         forward = min(max(0.5 + 0.5 * dot(load_flat(later, k), load_flat(earlier, k)), 0.0), 1 - 1e-8)
         slope[k] = -elementary.log(forward) / (2 * alpha * (1 - forward))
     in_alpha = 0.0
     for k in range(len(speed)):
-        (first, second), after, before = _pair(numbers, k), load_flat(later, k), load_flat(earlier, k)
+        (first, second) = _pair(numbers, k)
+        after = load_flat(later, k)
+        before = load_flat(earlier, k)
         half = scale(subtract(first, second), 0.5)
         in_alpha += speed[k] * slope[k] * dot(half, reject(before, after))
         first, second = pull_back(first, second, after, before)
@@ -119,6 +129,7 @@ def pull_back_pairs(adjoint: Out2, sigma: In2, direction: In2, speed: In1, alpha
             turn = reject(subtract(scale(half, dot(before, after)), scale(after, dot(before, half))), before)
             if dot(before, before) == 0:  # without a direction, take the mean Jacobian: ⟨cos χ⟩ times the identity
                 turn = scale(half, (alpha - 1) / (alpha + 1))
-            first, second = add(first, turn), subtract(second, turn)
+            first = add(first, turn)
+            second = subtract(second, turn)
         _set_pair(numbers, k, first, second)
     return in_alpha

@@ -8,7 +8,8 @@ import numpy as np
 from .intrinsics import horner, multiply_add, reinterpret
 from .jit import inline
 
-_F32, _I32 = np.float32, np.int32
+_F32 = np.float32
+_I32 = np.int32
 _SINE = tuple(_F32((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1)) for k in reversed(range(7)))
 _COSINE = tuple(_F32((-1) ** k * math.pi ** (2 * k) / math.factorial(2 * k)) for k in reversed(range(7)))
 _ARTANH = tuple(2 / (2 * k + 1) for k in reversed(range(10)))
@@ -23,7 +24,8 @@ _SHORT_ROOT_HALF = _F32(math.sqrt(0.5)).view(_I32)
 def short_circle(turn: Any) -> tuple[Any, Any]:
     """Return the cosine and sine of 2π·turn, for |turn| ≤ 1/2, in single precision."""
     square = turn * turn
-    sine, cosine = turn * horner(_SINE, square), horner(_COSINE, square)
+    sine = turn * horner(_SINE, square)
+    cosine = horner(_COSINE, square)
     return (cosine - sine) * (cosine + sine), (sine + sine) * cosine
 
 

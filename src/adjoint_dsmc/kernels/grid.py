@@ -23,7 +23,8 @@ def _needed_centres(offsets: Array, support: Array, points: int) -> Array:
     needed = np.zeros((points, 2), np.int64)
     needed[:, 0] = points
     for n in range(len(offsets)):
-        dx, dy = offsets[n, 0], offsets[n, 1]
+        dx = offsets[n, 0]
+        dy = offsets[n, 1]
         for x in range(max(0, -dx), min(points, points - dx)):
             low, high = _rows(support, x, dy, points)
             if low < high:
@@ -36,11 +37,18 @@ def _needed_centres(offsets: Array, support: Array, points: int) -> Array:
 @inline
 def _add_bilinear(ring: Array, padded: Array, x: float, y: float, points: int) -> None:
     """Add γ at (x, y), (x, y + 1), … and every z to a run of a plane."""
-    i, j = math.floor(x), math.floor(y)
-    a, b = x - i, y - j
-    near, far = padded[i, j * points :], padded[i + 1, j * points :]
-    near_next, far_next = near[points:], far[points:]
-    w00, w01, w10, w11 = (1 - a) * (1 - b), (1 - a) * b, a * (1 - b), a * b
+    i = math.floor(x)
+    j = math.floor(y)
+    a = x - i
+    b = y - j
+    near = padded[i, j * points :]
+    far = padded[i + 1, j * points :]
+    near_next = near[points:]
+    far_next = far[points:]
+    w00 = (1 - a) * (1 - b)
+    w01 = (1 - a) * b
+    w10 = a * (1 - b)
+    w11 = a * b
     for p in range(len(ring)):
         ring[p] += (w00 * near[p] + w01 * near_next[p]) + (w10 * far[p] + w11 * far_next[p])
 
@@ -59,10 +67,13 @@ def _add_heights(
 ) -> None:
     """Add a ring and its mirror image to the sums of the centres at one z."""
     points = sums.shape[1]
-    (up, a), (down, b) = _cell(centre + rise, points, extrapolate), _cell(centre - rise, points, extrapolate)
-    above, below = ring[up:], ring[down:]
+    (up, a) = _cell(centre + rise, points, extrapolate)
+    (down, b) = _cell(centre - rise, points, extrapolate)
+    above = ring[up:]
+    below = ring[down:]
     for y in range(len(sums)):
-        p, q = np.uint64(y * points), np.uint64(y * points + 1)
+        p = np.uint64(y * points)
+        q = np.uint64(y * points + 1)
         sums[y, np.uint64(z)] += weight * (((1 - a) * above[p] + a * above[q]) + ((1 - b) * below[p] + b * below[q]))
 
 
@@ -71,13 +82,17 @@ def _add_pairs(gain: Array, density: Array, sums: Array, offsets: Array, support
     """Add f(w)·S(centre) to the gain at w + d. A run wraps over z; `inside` cancels the nodes that wrap."""
     points = len(density)
     for n in range(len(offsets)):
-        dx, dy, dz = offsets[n, 0], offsets[n, 1], offsets[n, 2]
+        dx = offsets[n, 0]
+        dy = offsets[n, 1]
+        dz = offsets[n, 2]
         for x in range(max(0, -dx), min(points, points - dx)):
             low, high = _rows(support, x, dy, points)
             if low >= high:
                 continue
-            first, stop = low * points + max(0, -dz), high * points - max(0, dz)
-            weights, mask = density[x, first:stop], inside[dz + points - 1, first:]
+            first = low * points + max(0, -dz)
+            stop = high * points - max(0, dz)
+            weights = density[x, first:stop]
+            mask = inside[dz + points - 1, first:]
             sphere = sums[x + (dx >> 1), first + (dy >> 1) * points + (dz >> 1) :]
             target = gain[x + dx, first + dy * points + dz :]
             for p in range(len(weights)):
@@ -104,18 +119,23 @@ def add_gain(
     """
     points = len(density)
     pad = (len(padded) - points) // 2
-    sums, scratch = np.zeros((points, points * points)), np.empty(points * points)
+    sums = np.zeros((points, points * points))
+    scratch = np.empty(points * points)
     for shell in range(len(shells) - 1):
         members = offsets[shells[shell] : shells[shell + 1]]
-        dx, dy, dz = members[0, 0], members[0, 1], members[0, 2]
+        dx = members[0, 0]
+        dy = members[0, 1]
+        dz = members[0, 2]
         radius = 0.5 * math.sqrt(dx * dx + dy * dy + dz * dz)
         reach = np.abs(members[:, 2]).min()
         needed = _needed_centres(members, support, points)
         for x in range(points):
-            low, high = needed[x, 0], needed[x, 1]
+            low = needed[x, 0]
+            high = needed[x, 1]
             if low >= high:
                 continue
-            plane, ring = sums[x].reshape(points, points)[low:high], scratch[: (high - low) * points]
+            plane = sums[x].reshape(points, points)[low:high]
+            ring = scratch[: (high - low) * points]
             plane[:] = 0
             for h in range(len(nodes)):
                 ring[:] = 0

@@ -13,7 +13,8 @@ def prefetch(_: Any, array: Any, byte: Any) -> Any:
     """Start loading the line `byte` bytes into an array, into the second-level cache: it takes more misses at once."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        pointer, word = cgutils.voidptr_t, ir.IntType(32)
+        pointer = cgutils.voidptr_t
+        word = ir.IntType(32)
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         address = builder.gep(builder.bitcast(data, pointer), [arguments[1]])
         prototype = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
@@ -21,6 +22,21 @@ def prefetch(_: Any, array: Any, byte: Any) -> Any:
         builder.call(function, [address, word(0), word(2), word(1)])
 
     return types.void(array, types.int64), generate
+
+
+@intrinsic
+def call_on_records(_: Any, address: Any, first: Any, offset: Any, second: Any) -> Any:
+    """Call a function from `jit.address_of`. Its records lie `offset` numbers into one array, and in another."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        first_data, second_data = (
+            context.make_array(signature.args[place])(context, builder, arguments[place]).data for place in (1, 3)
+        )
+        prototype = ir.FunctionType(ir.VoidType(), [first_data.type, second_data.type])
+        function = builder.inttoptr(arguments[0], prototype.as_pointer())
+        builder.call(function, [builder.gep(first_data, [arguments[2]]), second_data])
+
+    return types.void(types.int64, first, types.int64, second), generate
 
 
 def _multiply_add(builder: Any, operands: Any) -> Any:

@@ -16,6 +16,7 @@ from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
 import llvmlite.binding
 import numba
+import numpy as np
 import platformdirs
 from numba import types
 from numpy.typing import NDArray
@@ -44,6 +45,7 @@ OutIndices = Annotated[Array, _array(types.uint32, 1)]
 Indices = Annotated[Array, _array(types.uint32, 1, readonly=True)]
 OutInts1 = Annotated[Array, _array(types.int64, 1)]
 OutInts2 = Annotated[Array, _array(types.int64, 2)]
+OutBytes = Annotated[Array, _array(types.uint8, 1)]
 OutFlags = Annotated[Array, _array(types.boolean, 1)]
 Rows = Annotated[Array, _array(types.float32, 3)]
 Tape = Annotated[Array, _array(types.float32, 4)]
@@ -89,17 +91,18 @@ def _type_of(hint: Any) -> Any:
     return _SCALARS.get(hint) or hint.__metadata__[0]
 
 
-def _compile(function: Callable[..., Any]) -> Any:
-    signature = _types_in(function)
+def _compile(function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
+    """`compiler` is numba's decorator, short of its argument `cache`."""
     folder = cache_directory()
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         for _ in range(2 if folder else 0):
             try:
-                return numba.njit(signature, cache=True, **_FLAGS)(function)
+                return compiler(cache=True)(function)
             except Exception:  # a damaged entry can raise anything as it is unpickled; or the cache's disk is full
                 _forget(function)
-        return numba.njit(signature, **_FLAGS)(function)  # a fault of the kernel's own shows here
+        return compiler()(function)  # a fault of the kernel's own shows here
     finally:
         numba.config.CACHE_DIR = previous
 
@@ -117,7 +120,7 @@ def kernel(function: F) -> F:
 
     With one signature each, processes that race to fill the cache write identical entries.
     """
-    load = functools.cache(lambda: _compile(function))
+    load = functools.cache(lambda: _compile(function, functools.partial(numba.njit, _types_in(function), **_FLAGS)))
     compiled = None
 
     @functools.wraps(function)
@@ -130,6 +133,18 @@ def kernel(function: F) -> F:
 
     _LOADERS.append(load)
     return cast(F, call)
+
+
+def address_of(function: Callable[..., None], *records: tuple[str, ...]) -> int:
+    """Compile a function of records whose fields are doubles with these names. Kernels may call it by this address."""
+    with _LOCK:
+        return _on_records(function, records).address
+
+
+@functools.cache
+def _on_records(function: Callable[..., None], records: tuple[tuple[str, ...], ...]) -> Any:
+    arguments = [numba.from_dtype(np.dtype([(field, float) for field in fields])) for fields in records]
+    return _compile(function, functools.partial(numba.cfunc, types.void(*arguments), error_model="numpy"))
 
 
 def inline(function: F) -> F:

@@ -66,7 +66,8 @@ def add_folded(_: Any, array: Any, first: Any, value: Any) -> Any:
     """Add the lanes, in fours, to eight running sums at the flat index `first`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        eight, value = ir.VectorType(ir.IntType(32), 8), arguments[2]
+        eight = ir.VectorType(ir.IntType(32), 8)
+        value = arguments[2]
         a, b, c, d = (builder.shuffle_vector(value, value, eight(list(range(k, k + 8)))) for k in range(0, LANES, 8))
         address = builder.bitcast(_address(context, builder, signature, arguments), a.type.as_pointer())
         folded = builder.fadd(builder.fadd(a, b), builder.fadd(c, d))

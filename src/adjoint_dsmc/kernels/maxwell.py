@@ -46,16 +46,20 @@ def collide_steps(
     velocities: Out2, tape: Out2, origin: int, offsets: Ints1, seed: int, begin: int, end: int, part: int, parts: int
 ) -> None:
     """Advance from step `begin` to `end`. Row r of a non-empty tape receives û of collision `origin` + r."""
-    pairs, sigma = np.zeros(2 * (BATCH + AHEAD), np.uint32), scratch(3, BATCH)
-    numbers, directions = velocities.reshape(-1), tape.reshape(-1)
+    pairs = np.zeros(2 * (BATCH + AHEAD), np.uint32)
+    sigma = scratch(3, BATCH)
+    numbers = velocities.reshape(-1)
+    directions = tape.reshape(-1)
     for step in range(begin, end):
         start, stop = share(offsets, step, part, parts)
         for first in range(start, stop, BATCH):
             row = offsets[step] - origin + first
             for k in range(prepare(pairs, sigma, seed, step, first, stop, len(velocities))):
                 request_pair(numbers, pairs, k + AHEAD, 3)
-                i, j = pairs[2 * k], pairs[2 * k + 1]
-                v, w = load_flat(numbers, i), load_flat(numbers, j)
+                i = pairs[2 * k]
+                j = pairs[2 * k + 1]
+                v = load_flat(numbers, i)
+                w = load_flat(numbers, j)
                 speed, direction = polar(subtract(v, w))
                 v, w = scatter(v, w, speed, load_column(sigma, k))
                 store_flat(numbers, i, v)
@@ -69,8 +73,10 @@ def pull_back_steps(
     adjoint: Out2, tape: In2, origin: int, offsets: Ints1, seed: int, begin: int, end: int, part: int, parts: int
 ) -> None:
     """Carry adjoint particles back from step `end` to `begin`. Each three columns are one objective's."""
-    pairs, sigma = np.zeros(2 * (BATCH + AHEAD), np.uint32), scratch(3, BATCH)
-    numbers, directions = adjoint.reshape(-1), tape.reshape(-1)
+    pairs = np.zeros(2 * (BATCH + AHEAD), np.uint32)
+    sigma = scratch(3, BATCH)
+    numbers = adjoint.reshape(-1)
+    directions = tape.reshape(-1)
     for step in range(end - 1, begin - 1, -1):
         start, stop = share(offsets, step, part, parts)
         for first in range(start, stop, BATCH):
@@ -86,8 +92,10 @@ def pull_back_steps(
 def _pull_back_batch(numbers: Array, width: int, pairs: Array, sigma: Array, directions: Array, count: int) -> None:
     for k in range(count):
         request_pair(numbers, pairs, k + AHEAD, width)
-        i, j = pairs[2 * k] * width, pairs[2 * k + 1] * width
-        after, before = load_column(sigma, k), load_flat(directions, k)
+        i = pairs[2 * k] * width
+        j = pairs[2 * k + 1] * width
+        after = load_column(sigma, k)
+        before = load_flat(directions, k)
         for column in range(0, width, 3):
             first, second = pull_back(load_at(numbers, i + column), load_at(numbers, j + column), after, before)
             store_at(numbers, i + column, first)

@@ -43,7 +43,8 @@ def _rotated(words: Words, bits: int) -> Words:
 @inline
 def advance(state: State) -> tuple[Words, State]:
     a, b, c, d = state
-    ac, bd = a ^ c, b ^ d
+    ac = a ^ c
+    bd = b ^ d
     return _rotated(a + d, 7) + a, (a ^ bd, b ^ ac, ac ^ (b << 9), _rotated(bd, 11))
 
 
@@ -56,7 +57,8 @@ def _series(c: tuple[float, ...], x: Reals) -> Reals:
 def _circle(turn: Reals) -> tuple[Reals, Reals]:
     """Return the cosine and sine of 2π·turn, for |turn| ≤ 1/2, from those of half the angle."""
     square = turn * turn
-    sine, cosine = turn * _series(_SINE, square), _series(_COSINE, square)
+    sine = turn * _series(_SINE, square)
+    cosine = _series(_COSINE, square)
     return (cosine - sine) * (cosine + sine), (sine + sine) * cosine
 
 
@@ -73,7 +75,8 @@ def _minus_two_log(x: Reals) -> Reals:
 @inline
 def fill_normal(out: Array, key: Key) -> None:
     """Fill a multiple of four octets with standard normal numbers (Box–Muller; the tails reach 6.6)."""
-    state, octets = seeded(key), out.size // 8
+    state = seeded(key)
+    octets = out.size // 8
     for first in range(0, octets, _CHUNK):
         stop = min(first + _CHUNK, octets)
         for k in range(first, stop, 4):
@@ -86,7 +89,8 @@ def fill_normal(out: Array, key: Key) -> None:
         for k in range(first, stop, 2):
             put(out, k, _minus_two_log(fetch(out, k)))
         for k in range(first, stop, 2):
-            radius, (cosine, sine) = root(fetch(out, k)), _circle(fetch(out, k + 1))
+            radius = root(fetch(out, k))
+            (cosine, sine) = _circle(fetch(out, k + 1))
             put(out, k, radius * cosine)
             put(out, k + 1, radius * sine)
 
@@ -104,6 +108,7 @@ def fill_directions(out: Array, count: int, stride: int, key: Key) -> None:
             put(out, k + 1, root((1 - height) * (1 + height)))
             put(out, k + 2, height)
         for k in range(first, stop, stride):
-            radius, (cosine, sine) = fetch(out, k + 1), _circle(fetch(out, k))
+            radius = fetch(out, k + 1)
+            (cosine, sine) = _circle(fetch(out, k))
             put(out, k, radius * cosine)
             put(out, k + 1, radius * sine)

@@ -16,7 +16,8 @@ Reals = Any
 Words = Any
 
 _WORD = ir.IntType(32)
-_REALS, _WORDS = ir.VectorType(ir.FloatType(), 8), ir.VectorType(_WORD, 8)
+_REALS = ir.VectorType(ir.FloatType(), 8)
+_WORDS = ir.VectorType(_WORD, 8)
 
 
 class _Octet(types.Type):
@@ -25,7 +26,8 @@ class _Octet(types.Type):
         super().__init__(f"eight {scalar}")
 
 
-_reals, _words = _Octet(types.float32), _Octet(types.uint32)
+_reals = _Octet(types.float32)
+_words = _Octet(types.uint32)
 
 
 def _vector(octet: _Octet) -> Any:

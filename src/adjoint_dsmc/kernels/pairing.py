@@ -56,7 +56,8 @@ def permute(indices: Array, count: int, key: Key, particles: int) -> None:
         for k in range(count):
             indices[k] = _double_round(indices[k], round_key, width, span)
     for first in range(0, count, 128):  # few images are beyond N, so look for them a stretch at a time
-        stretch, largest = indices[first : min(first + 128, count)], np.uint32(0)
+        stretch = indices[first : min(first + 128, count)]
+        largest = np.uint32(0)
         for k in range(len(stretch)):
             largest = max(largest, stretch[k])
         for k in range(len(stretch) if largest >= particles else 0):
@@ -77,5 +78,6 @@ def consecutive_pairs(pairs: Array, first: int, count: int, key: Key, particles:
 def fill_pairs(seed: int, step: int, particles: int, slots: Indices, pairs: OutIndices) -> None:
     """Write the particles of any slots, as i₀, j₀, i₁, j₁, …"""
     for k in range(len(slots)):
-        pairs[2 * k], pairs[2 * k + 1] = 2 * slots[k], 2 * slots[k] + 1
+        pairs[2 * k] = 2 * slots[k]
+        pairs[2 * k + 1] = 2 * slots[k] + 1
     permute(pairs, len(pairs), random.stream(seed, random.PAIRING, step), particles)

@@ -16,7 +16,8 @@ def _fill_powers(powers: Array, points: Array, degrees: Array) -> None:
             for k in range(len(points)):
                 base[k] = points[k, axis]
             for degree in range(2, degrees[axis] + 1):
-                lower, higher = powers[axis, degree - 1], powers[axis, degree]
+                lower = powers[axis, degree - 1]
+                higher = powers[axis, degree]
                 for k in range(_WIDTH):
                     higher[k] = lower[k] * base[k]
 
@@ -29,14 +30,18 @@ def evaluate(points: InView2, exponents: Ints2, coefficients: In1, columns: Ints
         for axis in range(3):
             degrees[axis] = max(degrees[axis], exponents[term, axis])
     rows = max(degrees[0], degrees[1], degrees[2]) + 1
-    powers, totals = scratch(3 * rows, _WIDTH).reshape(3, rows, _WIDTH), scratch(out.shape[1], _WIDTH)
+    powers = scratch(3 * rows, _WIDTH).reshape(3, rows, _WIDTH)
+    totals = scratch(out.shape[1], _WIDTH)
     powers[:] = 1
     for first in range(0, len(points), _WIDTH):
         _fill_powers(powers, points[first : first + _WIDTH], degrees)
         totals[:] = 0
         for term in range(len(exponents)):
-            x, y, z = powers[0, exponents[term, 0]], powers[1, exponents[term, 1]], powers[2, exponents[term, 2]]
-            total, coefficient = totals[columns[term]], coefficients[term]
+            x = powers[0, exponents[term, 0]]
+            y = powers[1, exponents[term, 1]]
+            z = powers[2, exponents[term, 2]]
+            total = totals[columns[term]]
+            coefficient = coefficients[term]
             for k in range(_WIDTH):
                 total[k] += coefficient * x[k] * y[k] * z[k]
         block = out[first : first + _WIDTH]

@@ -23,7 +23,8 @@ FLOW_WALLS, FLOW_COLLISIONS, FLOW_LEFTOVERS = range(8, 11)
 _F32 = np.float32
 _TWO_TO_THE_11 = int(np.float64(2**11).view(np.int64))
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_FIRST = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND = np.uint64(0x94D049BB133111EB)
 
 
 @inline
@@ -60,7 +61,8 @@ def exponential(word: Key) -> float:
 
 @inline
 def normal_pair(word: Key) -> tuple[float, float]:
-    radius, (cosine, sine) = np.sqrt(2 * exponential(word)), elementary.short_circle(_centred(word, 0))
+    radius = np.sqrt(2 * exponential(word))
+    (cosine, sine) = elementary.short_circle(_centred(word, 0))
     return radius * cosine, radius * sine
 
 
@@ -68,13 +70,18 @@ def normal_pair(word: Key) -> tuple[float, float]:
 def fill_isotropic(directions: Array, key: Key, count: int, index: Any, first: int) -> None:
     """Fill columns with directions that are uniform on the sphere, from the stream's places `first` + index[k]."""
     # Each loop keeps to one width of number, since the widest decides how many a vector holds.
-    x, y, z = np.empty(count, _F32), np.empty(count, _F32), np.empty(count, _F32)
+    x = np.empty(count, _F32)
+    y = np.empty(count, _F32)
+    z = np.empty(count, _F32)
     for k in range(count):
         word = bits(key, first + index[k])
-        x[k], z[k] = _centred(word, 0), _centred(word, 40) * _F32(2)
+        x[k] = _centred(word, 0)
+        z[k] = _centred(word, 40) * _F32(2)
     for k in range(count):
-        radius, (cosine, sine) = np.sqrt((_F32(1) - z[k]) * (_F32(1) + z[k])), elementary.short_circle(x[k])
-        x[k], y[k] = radius * cosine, radius * sine
+        radius = np.sqrt((_F32(1) - z[k]) * (_F32(1) + z[k]))
+        (cosine, sine) = elementary.short_circle(x[k])
+        x[k] = radius * cosine
+        y[k] = radius * sine
     for k in range(count):  # energy is conserved only if the length is 1 in double precision
         rough = np.float64(x[k]), np.float64(y[k]), np.float64(z[k])
         excess = dot(rough, rough) - 1
@@ -91,18 +98,23 @@ def fill_rounding(seed: int, out: Out1) -> None:
 @kernel
 def fill_normal(seed: int, first: int, out: Out1) -> None:
     """Write the start's standard normal numbers from an even place `first` on (Box–Muller; tails reach 7.5)."""
-    key, squares, turns = stream(seed, START, 0), np.empty(BATCH, _F32), np.empty(BATCH, _F32)
+    key = stream(seed, START, 0)
+    squares = np.empty(BATCH, _F32)
+    turns = np.empty(BATCH, _F32)
     pairs = np.empty(2 * BATCH, _F32)
     for begin in range(0, len(out), 2 * BATCH):
         batch = out[begin : begin + 2 * BATCH]
         count = (len(batch) + 1) // 2
         for k in range(count):
             word = bits(key, (first + begin) // 2 + k)
-            squares[k], turns[k] = _F32(uniform(word)), _centred(word, 0)
+            squares[k] = _F32(uniform(word))
+            turns[k] = _centred(word, 0)
         for k in range(count):
             squares[k] = _F32(-2) * elementary.short_log(squares[k])
         for k in range(count):
-            radius, (cosine, sine) = np.sqrt(squares[k]), elementary.short_circle(turns[k])
-            pairs[2 * k], pairs[2 * k + 1] = radius * cosine, radius * sine
+            radius = np.sqrt(squares[k])
+            (cosine, sine) = elementary.short_circle(turns[k])
+            pairs[2 * k] = radius * cosine
+            pairs[2 * k + 1] = radius * sine
         for k in range(len(batch)):
             batch[k] = pairs[k]

@@ -18,7 +18,8 @@ def _accumulate(plain: Any, product: Any, left: Array, right: Array, first: int)
 @kernel
 def axis_sums(left: In2, right: In2) -> Out2:
     """Return Σ left and Σ left·right, axis by axis, as (2, 3)."""
-    whole, lanes = len(left) // LANES * LANES, scratch(2, 3 * LANES)
+    whole = len(left) // LANES * LANES
+    lanes = scratch(2, 3 * LANES)
     a = b = c = a_by = b_by = c_by = spread(0.0)
     for first in range(0, 3 * whole, 3 * LANES):  # at a stride of 3·LANES numbers, a lane stays on one axis
         a, a_by = _accumulate(a, a_by, left, right, first)
@@ -40,7 +41,9 @@ def axis_sums(left: In2, right: In2) -> Out2:
 @kernel
 def standardise(rows: Out2, shift: In1, factor: In1) -> None:
     """Replace each row by (row − shift)·factor."""
-    numbers, offset, factors = rows.reshape(-1), load_flat(shift, 0), load_flat(factor, 0)
+    numbers = rows.reshape(-1)
+    offset = load_flat(shift, 0)
+    factors = load_flat(factor, 0)
     for k in range(len(rows)):
         store_flat(numbers, k, multiply(subtract(load_flat(numbers, k), offset), factors))
 

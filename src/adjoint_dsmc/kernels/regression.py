@@ -12,7 +12,8 @@ _WIDTH = 8 * LANES
 @inline
 def _transpose(work: Array, points: Array, first: int, centre: Array, factor: float) -> int:
     """Put a batch's x, y and z in the first rows of `work`; return its size."""
-    batch, origin = points[first : first + _WIDTH], load_flat(centre, 0)
+    batch = points[first : first + _WIDTH]
+    origin = load_flat(centre, 0)
     if len(batch) < _WIDTH:
         work[:] = 0
     for k in range(len(batch)):
@@ -22,7 +23,9 @@ def _transpose(work: Array, points: Array, first: int, centre: Array, factor: fl
 
 @inline
 def _accumulate(lanes: Array, row: int, work: Array, at: int, weight_row: int, degree: int) -> int:
-    x, y, z = load_lanes(work, at), load_lanes(work, _WIDTH + at), load_lanes(work, 2 * _WIDTH + at)
+    x = load_lanes(work, at)
+    y = load_lanes(work, _WIDTH + at)
+    z = load_lanes(work, 2 * _WIDTH + at)
     in_x = load_lanes(work, weight_row * _WIDTH + at)
     for a in range(degree + 1):
         in_xy = in_x
@@ -42,7 +45,8 @@ def add_moments(
     points: InView2, centre: In1, factor: float, degree: int, values: InView2, value_degree: int, sums: Out1
 ) -> None:
     """Add Σ monomial up to `degree` to `sums`, and behind it Σ value·monomial up to `value_degree` for each column."""
-    work, lanes = scratch(4 + values.shape[1], _WIDTH), scratch(len(sums), 8)
+    work = scratch(4 + values.shape[1], _WIDTH)
+    lanes = scratch(len(sums), 8)
     lanes[:] = 0
     for first in range(0, len(points), _WIDTH):
         count = _transpose(work, points, first, centre, factor)
@@ -67,8 +71,11 @@ def predict(points: InView2, centre: In1, factor: float, degree: int, coefficien
         count = _transpose(work, points, first, centre, factor)
         for column in range(len(coefficients)):
             for at in range(0, count, LANES):
-                x, y, z = load_lanes(work, at), load_lanes(work, _WIDTH + at), load_lanes(work, 2 * _WIDTH + at)
-                total, row = spread(0.0), coefficients.shape[1]
+                x = load_lanes(work, at)
+                y = load_lanes(work, _WIDTH + at)
+                z = load_lanes(work, 2 * _WIDTH + at)
+                total = spread(0.0)
+                row = coefficients.shape[1]
                 for left_by_x in range(degree + 1):
                     in_y = spread(0.0)
                     for left_by_y in range(left_by_x + 1):

@@ -61,9 +61,14 @@ def _sums(left: Array, right: Array) -> Array:
     for first in range(0, len(left), _STRETCH):
         x = y = z = x_by = y_by = z_by = everywhere(0.0)
         for row in range(first, min(first + _STRETCH, len(left))):
-            a, b = _row(left, row), _row(right, row)
-            x, y, z = x + a[0], y + a[1], z + a[2]
-            x_by, y_by, z_by = fused(a[0], b[0], x_by), fused(a[1], b[1], y_by), fused(a[2], b[2], z_by)
+            a = _row(left, row)
+            b = _row(right, row)
+            x = x + a[0]
+            y = y + a[1]
+            z = z + a[2]
+            x_by = fused(a[0], b[0], x_by)
+            y_by = fused(a[1], b[1], y_by)
+            z_by = fused(a[2], b[2], z_by)
         for axis, (plain, product) in enumerate(((x, x_by), (y, y_by), (z, z_by))):
             sums[0, axis] += total(plain)
             sums[1, axis] += total(product)
@@ -77,9 +82,12 @@ def _draw_start(normal: Array, velocities: Array, seed: int, replica: int, devia
     change = _sums(normal, normal)
     for axis in range(3):
         mean, square = (change[0, axis], change[1, axis]) if matched else (0.0, 1.0)
-        change[0, axis], change[1, axis] = mean, deviation[axis] / math.sqrt(square - mean**2)
+        change[0, axis] = mean
+        change[1, axis] = deviation[axis] / math.sqrt(square - mean**2)
     shift = everywhere(change[0, 0]), everywhere(change[0, 1]), everywhere(change[0, 2])
-    x, y, z = everywhere(change[1, 0]), everywhere(change[1, 1]), everywhere(change[1, 2])
+    x = everywhere(change[1, 0])
+    y = everywhere(change[1, 1])
+    z = everywhere(change[1, 2])
     for row in range(len(normal)):
         centred = subtract(_row(normal, row), shift)
         _set_row(velocities, row, (centred[0] * x, centred[1] * y, centred[2] * z))
@@ -100,7 +108,10 @@ def _draw_collisions(
     """Draw `load` disjoint pairs a step, on average, with their σ. `ends` gets the pairs before each of `steps`."""
     rounding = random.stream(seed, random.REPLICA_ROUNDING, replica)
     pairing = random.stream(seed, random.REPLICA_PAIRING, replica)
-    order, count, step, low = np.arange(rows, dtype=np.uint32), 0, 0, np.uint64(0xFFFFFFFF)
+    order = np.arange(rows, dtype=np.uint32)
+    count = 0
+    step = 0
+    low = np.uint64(0xFFFFFFFF)
     for stop in range(len(steps)):
         while step < steps[stop]:
             uniform = np.int64(random.bits(rounding, step) >> np.uint64(11)) * 2.0**-53
@@ -110,7 +121,9 @@ def _draw_collisions(
                     own = np.uint64(place + side)
                     other = own + ((((word >> np.uint64(32 * side)) & low) * (np.uint64(rows) - own)) >> np.uint64(32))
                     chosen = order[other]
-                    order[other], order[own], pairs[np.uint64(count), side] = order[own], chosen, chosen
+                    order[other] = order[own]
+                    order[own] = chosen
+                    pairs[np.uint64(count), side] = chosen
                 pairs[np.uint64(count), 2] = word & np.uint64(7)
                 count += 1
             step += 1
@@ -122,8 +135,11 @@ def _draw_collisions(
 def _collide(velocities: Array, pairs: Array, tape: Array, begin: int, end: int) -> None:
     for k in range(begin, end):
         _request(velocities, pairs, min(k + _AHEAD, end - 1))
-        i, j, mask = pairs[np.uint64(k), 0], pairs[np.uint64(k), 1], pairs[np.uint64(k), 2]
-        v, w = _row(velocities, i), _mixed(_row(velocities, j), mask)
+        i = pairs[np.uint64(k), 0]
+        j = pairs[np.uint64(k), 1]
+        mask = pairs[np.uint64(k), 2]
+        v = _row(velocities, i)
+        w = _mixed(_row(velocities, j), mask)
         relative = subtract(v, w)
         speed = root(_dot(relative, relative))
         v, w = scatter(v, w, speed, _row(tape, 2 * k))
@@ -137,8 +153,11 @@ def _pull_back(adjoint: Array, pairs: Array, tape: Array, end: int) -> None:
     """The second row was stored with its lanes exchanged, and goes back to its own order."""
     for k in range(end - 1, -1, -1):
         _request(adjoint, pairs, max(k - _AHEAD, 0))
-        i, j, mask = pairs[np.uint64(k), 0], pairs[np.uint64(k), 1], pairs[np.uint64(k), 2]
-        first, second = _row(adjoint, i), _row(adjoint, j)
+        i = pairs[np.uint64(k), 0]
+        j = pairs[np.uint64(k), 1]
+        mask = pairs[np.uint64(k), 2]
+        first = _row(adjoint, i)
+        second = _row(adjoint, j)
         first, second = scatter(first, second, _dot(subtract(first, second), _row(tape, 2 * k)), _row(tape, 2 * k + 1))
         _set_row(adjoint, i, first)
         _set_row(adjoint, j, _mixed(second, mask))
@@ -158,7 +177,8 @@ def _times_power(product: Reals, slope: Reals, x: Reals, power: int) -> tuple[Re
 @inline
 def _observe(velocities: Array, powers: Array, weights: Array, adjoint: Array) -> float:
     """Return a polynomial's mean, and write its gradient to `adjoint`, which may be `velocities` or empty."""
-    mean, one = 0.0, everywhere(1.0)
+    mean = 0.0
+    one = everywhere(1.0)
     for first in range(0, len(velocities), _STRETCH):
         value = everywhere(0.0)
         for row in range(first, min(first + _STRETCH, len(velocities))):
@@ -170,7 +190,9 @@ def _observe(velocities: Array, powers: Array, weights: Array, adjoint: Array) -
                 in_y = _times_power(one, one, y, powers[term, 1])[0]
                 in_z, slope_z = _times_power(one, in_xy, z, powers[term, 2])
                 value = fused(in_xy, in_z, value)
-                by_x, by_y, by_z = fused(slope_x, in_y * in_z, by_x), fused(slope_y, in_z, by_y), by_z + slope_z
+                by_x = fused(slope_x, in_y * in_z, by_x)
+                by_y = fused(slope_y, in_z, by_y)
+                by_z = by_z + slope_z
             if len(adjoint):
                 _set_row(adjoint, row, (by_x, by_y, by_z))
         mean += total(value)

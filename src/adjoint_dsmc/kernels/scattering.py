@@ -17,7 +17,8 @@ def polar(vector: Vec3) -> tuple[float, Vec3]:
 @inline
 def scatter(first: Vec3, second: Vec3, speed: float, sigma: Vec3) -> tuple[Vec3, Vec3]:
     """Turn a pair's relative velocity to σ (Caflisch et al. 2021, Algorithm 1)."""
-    centre, half = midpoint(first, second), scale(sigma, 0.5 * speed)
+    centre = midpoint(first, second)
+    half = scale(sigma, 0.5 * speed)
     return add(centre, half), subtract(centre, half)
 
 
@@ -45,7 +46,9 @@ def soften(isotropic: Vec3, direction: Vec3, alpha: float) -> Vec3:
 def fill_sigma(seed: int, step: int, alpha: float, slots: Indices, direction: In2, sigma: Out2) -> None:
     """Recompute σ for some of a step's collisions."""
     key = random.stream(seed, random.SCATTERING, step)
-    after, before, isotropic = sigma.reshape(-1), direction.reshape(-1), scratch(3, len(slots))
+    after = sigma.reshape(-1)
+    before = direction.reshape(-1)
+    isotropic = scratch(3, len(slots))
     random.fill_isotropic(isotropic, key, len(slots), slots, 0)
     if alpha == 1:
         for k in range(len(slots)):

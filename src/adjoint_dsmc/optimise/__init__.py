@@ -1,1 +1,1 @@
-"""Problems, optimisers and observation files."""
+"""Problems and minimisers."""

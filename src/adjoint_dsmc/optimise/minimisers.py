@@ -26,7 +26,9 @@ class Iterate(NamedTuple):
 
 def steepest_descent(function: ValueAndGradient, x0: Array, iterations: int) -> list[Iterate]:
     """Descend with Armijo backtracking. Each search starts from twice the last step, but at most from 1."""
-    history, step, solves = [Iterate(x0, *function(x0), 1)], 1.0, 1
+    solves = 1
+    history = [Iterate(x0, *function(x0), solves)]
+    step = 1.0
     while len(history) <= iterations:
         x, value, gradient, _ = history[-1]
         pace = np.abs(gradient / x).max()

@@ -33,7 +33,9 @@ class CustomLaw(Start):
         if not isinstance(parameters, Mapping) or not all(map(callable, (velocities, pull_back, noise))):
             raise InputError("CustomLaw takes a dictionary of parameters, then the functions velocities and pull_back")
         self._parameters = {name: finite_array(name, value).copy() for name, value in parameters.items()}
-        self._velocities, self._pull_back, self._noise = velocities, pull_back, noise
+        self._velocities = velocities
+        self._pull_back = pull_back
+        self._noise = noise
 
     @property
     def parameters(self) -> Parameters:

@@ -26,7 +26,9 @@ class ExactSolution:
     def __init__(
         self, start: Start, objective: AnyObjective, dt: float, t_final: float, gas: Gas | None = None
     ) -> None:
-        self.start, self.objective, self.dt = start, objective, time_step(dt, t_final)
+        self.start = start
+        self.objective = objective
+        self.dt = time_step(dt, t_final)
         gas = MaxwellGas() if gas is None else gas
         if not isinstance(gas, MaxwellGas):
             raise InputError("the moments close only for a MaxwellGas")

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
-from ..support.checks import InputError, real
+from ..support.checks import InputError
+from .parameter import Parameter, Rate, Typical, check_fields, describe
 
 BOLTZMANN = 1.380649e-23
 
@@ -44,6 +45,24 @@ class LawGradient(NamedTuple):
     alpha: float
 
 
+class InternalEnergyWarning(UserWarning):
+    """A molecule rotates or vibrates, and is treated as if it did not."""
+
+
+class Component(NamedTuple):
+    """A species, as a flow's solver sees it."""
+
+    name: str
+    """Empty in a pure gas."""
+    fraction: float = 1.0
+    """Of the molecules."""
+    mass: float = 1.0
+    """Over the mean mass."""
+    rotational_modes: int = 0
+    relaxation: float = 0.0
+    """The probability that a collision relaxes its rotation."""
+
+
 @dataclass(frozen=True)
 class Gas(ABC):
     """A gas is a frozen dataclass of numbers that maps them to a collision law."""
@@ -55,9 +74,9 @@ class Gas(ABC):
         for doubt in self.doubts():
             warnings.warn(doubt, ConventionWarning, stacklevel=3)
 
-    @abstractmethod
     def _check(self) -> None:
         """Turn the fields into floats, or refuse them."""
+        check_fields(self)
 
     def doubts(self) -> list[str]:
         """Say which numbers are allowed, but look as if they follow another code's convention."""
@@ -70,6 +89,27 @@ class Gas(ABC):
     @abstractmethod
     def chain(self, name: str, gradient: LawGradient) -> float:
         """Return the derivative in one of the `differentiable` fields."""
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        return (Component(""),)
+
+    def pair_law(self, first: int, second: int) -> CollisionLaw:
+        """Return how two `components` would collide if all the gas were of the second."""
+        return self.law
+
+    def doubts_at(self, coldest: float, hottest: float) -> list[str]:
+        """Say what the model leaves out, and would matter between these temperatures."""
+        return []
+
+    def in_uniform_runs(self) -> "Gas":
+        """Return the gas that `simulate` and `estimate` run, or refuse it."""
+        return self
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        """The arguments that make this gas, but for those that mean nothing in it."""
+        return dataclasses.asdict(self)
 
     @property
     def variance_per_temperature(self) -> float:
@@ -93,6 +133,10 @@ class Gas(ABC):
     def parameters(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in self.differentiable}
 
+    def described(self) -> dict[str, Parameter]:
+        """Return the `parameters` with their units, scales and ranges."""
+        return describe(self, self.parameters, Typical())
+
     def with_parameters(self, **values: Any) -> Self:
         return dataclasses.replace(self, **values)
 
@@ -108,11 +152,8 @@ class Gas(ABC):
 class MaxwellGas(Gas):
     """Maxwell molecules with isotropic scattering, in units where k/m = 1."""
 
-    collision_rate: float = 1.0
+    collision_rate: Rate = 1.0
     differentiable = ("collision_rate",)
-
-    def _check(self) -> None:
-        object.__setattr__(self, "collision_rate", real("collision_rate", self.collision_rate, at_least=0))
 
     @property
     def law(self) -> CollisionLaw:

@@ -6,10 +6,11 @@ from typing import Any
 from ..support.checks import InputError
 from ..support.sparta_names import sparta_files
 from .gas import Gas, MaxwellGas
+from .named_gases import full_name, named_numbers
 from .sparta import read_sparta
-from .vss import VSSGas, full_name, named_numbers
+from .vss import OF_ROTATION, VSSGas
 
-MOLECULE_OPTIONS = ("mass", "diameter", "omega", "alpha", "reference_temperature")
+MOLECULE_OPTIONS = ("mass", "diameter", "omega", "alpha", "reference_temperature", *OF_ROTATION)
 VSS_OPTIONS = ("number_density", *MOLECULE_OPTIONS)
 GAS_OPTIONS = ("gas", "collision_rate", *VSS_OPTIONS)
 
@@ -17,7 +18,8 @@ GAS_OPTIONS = ("gas", "collision_rate", *VSS_OPTIONS)
 def gas_from(options: Mapping[str, Any]) -> Gas:
     """`gas` is "maxwell" (the default) or "vss"; or a name or SPARTA's files, which the other options may change."""
     text = gas_name(options)
-    name, given = text.lower(), {key: options[key] for key in VSS_OPTIONS if options.get(key) is not None}
+    name = text.lower()
+    given = {key: options[key] for key in VSS_OPTIONS if options.get(key) is not None}
     if name == "maxwell":
         if given:
             raise InputError(f"{next(iter(given))} belongs to a real gas; also choose one, such as argon or vss")
@@ -27,14 +29,17 @@ def gas_from(options: Mapping[str, Any]) -> Gas:
     for key in VSS_OPTIONS[:4] if name == "vss" else VSS_OPTIONS[:1]:
         if key not in given:
             raise InputError(f"the gas {text} needs a {key}")
-    return VSSGas(**numbers_of(text) | given)
+    gas = VSSGas(**numbers_of(text) | given)
+    if "rotational_collision_number" in given and not gas.rotational_modes and "rotational_modes" not in given:
+        raise InputError(f"the gas {text} has no rotational_modes, so it has no rotational_collision_number")
+    return gas
 
 
 def gas_name(options: Mapping[str, Any]) -> str:
     return full_name(options.get("gas") or "maxwell")
 
 
-def numbers_of(gas: str) -> dict[str, float]:
+def numbers_of(gas: str) -> dict[str, Any]:
     """Return the numbers that the name of a gas stands for. "maxwell" and "vss" stand for none."""
     if gas.strip().lower() in ("maxwell", "vss"):
         return {}

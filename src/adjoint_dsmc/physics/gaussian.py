@@ -1,4 +1,7 @@
-"""The paper's start: a centred Gaussian with a temperature for each axis."""
+"""The paper's start: a centred Gaussian with a temperature for each axis.
+
+The kernels are imported only to draw, so that a case can be read and planned without numba.
+"""
 
 import dataclasses
 from dataclasses import dataclass
@@ -6,7 +9,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..kernels import random, reductions
 from ..support.checks import LARGEST_SPEED, Array, InputError, finite_array
 from ..support.names import TEMPERATURES
 from ..support.threads import LONG_BLOCK, blocks, in_parallel
@@ -38,6 +40,8 @@ class Gaussian(Start):
         return dataclasses.replace(self, **values)
 
     def sample(self, draw: Draw) -> Array:
+        from ..kernels import reductions
+
         velocities = np.empty((draw.particles, 3))
         pieces = blocks(draw.particles, LONG_BLOCK)
         sums = in_parallel(lambda rows: _fill(draw.seed, rows, velocities[rows]), pieces, draw.threads)
@@ -47,6 +51,7 @@ class Gaussian(Start):
 
     def pull_back(self, draw: Draw, adjoint: Array) -> list[dict[str, Array]]:
         """Use ∂v/∂T = v/2T, making the normal numbers again block by block."""
+        from ..kernels import reductions
 
         def sums(rows: slice) -> list[Any]:
             normal, spare = np.empty((2, rows.stop - rows.start, 3))  # one allocation, which malloc then keeps
@@ -59,8 +64,8 @@ class Gaussian(Start):
             return found
 
         pieces = blocks(draw.particles, LONG_BLOCK)
-        own, *means = np.sum(in_parallel(sums, pieces, draw.threads), axis=0) / draw.particles
-        shift, factor = self._matched(draw, own)
+        of_normal, *means = np.sum(in_parallel(sums, pieces, draw.threads), axis=0) / draw.particles
+        shift, factor = self._matched(draw, of_normal)
         factor /= 2 * np.array(self.temperature)
         return [{"temperature": (product - shift * plain) * factor} for plain, product in means]
 
@@ -83,5 +88,7 @@ class Gaussian(Start):
 
 def _fill(seed: int, rows: slice, normal: Array) -> Any:
     """Write the normal numbers of some particles; return Σz and Σz²."""
+    from ..kernels import random, reductions
+
     random.fill_normal(seed, 3 * rows.start, normal.reshape(-1))
     return reductions.axis_sums(normal, normal)

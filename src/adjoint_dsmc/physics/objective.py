@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..support.checks import Array, InputError, finite_array, plain_array, real
 from ..support.steps import step_count
 from .observables import Observable, Polynomial
-from .profile import Profile
+from .point_observable import PointObservable
 
 
 class Term(NamedTuple):
@@ -17,7 +17,7 @@ class Term(NamedTuple):
     step: int
 
 
-GivenTerm = tuple[Observable | Profile | str, float | None] | Profile | str
+GivenTerm = tuple[Observable | PointObservable | str, float | None] | PointObservable | str
 Sources = dict[int, list[tuple[float, Observable]]]
 """A linearised objective: for each step, the observables that it sees there, with their weights."""
 
@@ -35,13 +35,14 @@ class Objective:
         value: Callable[[Array], float],
         gradient: Callable[[Array], ArrayLike],
     ) -> None:
-        listed = [] if isinstance(terms, Observable | Profile | str) else terms
-        self.terms = [(term, None) if isinstance(term, Profile | str) else term for term in listed]
+        listed = [] if isinstance(terms, Observable | PointObservable | str) else terms
+        self.terms = [(term, None) if isinstance(term, PointObservable | str) else term for term in listed]
         if not self.terms or not all(_is_term(term) for term in self.terms):
             raise InputError("an Objective's terms must be a list of one or more pairs (observable, time)")
         if not (callable(value) and callable(gradient)):
             raise InputError("an Objective's value and gradient must be functions")
-        self._value, self._gradient = value, gradient
+        self._value = value
+        self._gradient = gradient
 
     def value(self, means: Array) -> float:
         return real("the objective's value", self._value(plain_array("means", means).copy()))
@@ -68,11 +69,11 @@ class LeastSquares(Objective):
 
 
 AnyObjective = Objective | Observable
-FlowObjective = Objective | Polynomial | Profile | str
+FlowObjective = Objective | Polynomial | PointObservable | str
 
 
 def _is_term(term: object) -> bool:
-    return isinstance(term, tuple | list) and len(term) == 2 and isinstance(term[0], Observable | Profile | str)
+    return isinstance(term, tuple | list) and len(term) == 2 and isinstance(term[0], Observable | PointObservable | str)
 
 
 def terms_of(objective: AnyObjective, dt: float, steps: int) -> list[Term]:

@@ -25,7 +25,8 @@ class Observable:
     def __init__(self, value: Callable[[Array], ArrayLike], gradient: Callable[[Array], ArrayLike]) -> None:
         if not (callable(value) and callable(gradient)):
             raise InputError("an Observable's value and gradient must be functions")
-        self._value, self._gradient = value, gradient
+        self._value = value
+        self._gradient = gradient
 
     def value(self, velocities: Array) -> Array:
         return finite_array("the observable's value", self._value(_read_only(velocities)), (len(velocities),))
@@ -57,7 +58,8 @@ class Polynomial(Observable):
         return int(self._powers.sum(axis=1).max(initial=0))
 
     def value(self, velocities: Array) -> Array:
-        out, columns = np.empty((len(velocities), 1)), np.zeros(len(self._weights), np.int64)
+        out = np.empty((len(velocities), 1))
+        columns = np.zeros(len(self._weights), np.int64)
         polynomials.evaluate(_points(velocities), self._powers, self._weights, columns, out)
         return out[:, 0]
 

@@ -76,10 +76,12 @@ def evolve_adjoint(
 ) -> tuple[Array, float]:
     """Return dJ/dm at every step, which are the coefficients of the polynomial −γ(v), and dJ/d(μΔt)."""
     rows, left, right, weights = _gain_tensor(degree)
-    adjoint, in_probability = np.zeros_like(history), 0.0
+    adjoint = np.zeros_like(history)
+    in_probability = 0.0
     for step in reversed(range(len(history))):
         if step + 1 < len(history):
-            now, later = history[step], adjoint[step + 1]
+            now = history[step]
+            later = adjoint[step + 1]
             pulled = 2 * np.bincount(left, later[rows] * weights * now[right], len(now))  # P is symmetric
             in_probability += (pulled / 2 - later) @ now
             adjoint[step] = later + probability * (pulled - later)

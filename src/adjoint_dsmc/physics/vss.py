@@ -2,67 +2,112 @@
 
 import dataclasses
 import math
-import unicodedata
-from dataclasses import dataclass
-from typing import Self
+import warnings
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Self
 
-from ..support.checks import InputError, real, suggestion
+from ..support.checks import InputError, whole
 from ..support.files import PathLike
 from .gas import BOLTZMANN as BOLTZMANN
-from .gas import CollisionLaw, Gas, LawGradient
+from .gas import CollisionLaw, Component, Gas, InternalEnergyWarning, LawGradient
+from .named_gases import NAMED_GASES, TRIPLE_POINTS, named_numbers
+from .parameter import Density, Kind, Length, Mass, Positive, Range
 from .sparta import ATOMIC_MASS, read_sparta
 
-# Mass, diameter, ω and α at 0 °C: G. A. Bird, Molecular Gas Dynamics and the Direct Simulation of Gas Flows (1994),
-# Appendix A. The tests check each row against the gas's measured viscosity.
-NAMED_GASES = {
-    "helium": (6.65e-27, 2.30e-10, 0.66, 1.26),
-    "neon": (3.35e-26, 2.72e-10, 0.66, 1.31),
-    "argon": (6.63e-26, 4.11e-10, 0.81, 1.40),
-    "krypton": (1.391e-25, 4.70e-10, 0.80, 1.32),
-    "xenon": (2.18e-25, 5.65e-10, 0.85, 1.44),
-}
-SYMBOLS = {"he": "helium", "ne": "neon", "ar": "argon", "kr": "krypton", "xe": "xenon"}
-TRIPLE_POINTS = {"neon": 24.6, "argon": 83.8, "krypton": 115.8, "xenon": 161.4}
-"""In K."""
 HEAVIEST_MOLECULE = 1000 * ATOMIC_MASS
+OMEGA_RANGE = Range(0, 1, excludes_low=True, beyond_high="slow pairs would collide without bound")
+OF_ROTATION = ("rotational_modes", "rotational_collision_number", "vibrational_temperature")
+FROZEN_VIBRATION = 5.5
+"""Below its temperature over this, one vibration adds under 5% to a diatomic gas's heat capacity."""
+CLASSICAL_HYDROGEN = 250.0
+"""In K. Below it, hydrogen's rotation holds markedly less than kT."""
 
 
-def full_name(gas: str) -> str:
-    """Return "argon" for "Ar" or "ARGON", and any text that names no known gas as it is."""
-    key = unicodedata.normalize("NFKC", str(gas)).strip().lower()
-    return key if key in NAMED_GASES else SYMBOLS.get(key, str(gas).strip())
+def checked_modes(modes: Any) -> int:
+    count = whole("rotational_modes", modes, 0, 3)
+    if count == 1:
+        raise InputError("rotational_modes must be 0 for an atom, 2 for a linear molecule or 3 for any other, not 1")
+    return count
 
 
-def named_numbers(name: str) -> dict[str, float]:
-    """Return the mass, diameter, omega and alpha of a gas, by its name or its chemical symbol."""
-    if (key := full_name(name)) not in NAMED_GASES:
-        raise InputError(
-            f"there is no gas named '{name}'; {suggestion(key, NAMED_GASES)} "
-            "(any other gas needs its own numbers, or SPARTA's files)"
-        )
-    return dict(zip(("mass", "diameter", "omega", "alpha"), NAMED_GASES[key], strict=True))
-
-
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class VSSGas(Gas):
     """A gas with σ_T = π d² (2 k T_ref / (m_r |u|²))^(ω − 1/2) / Γ(5/2 − ω), where m_r = m/2.
 
     α = 1 is variable hard spheres. With it, ω = 1/2 is hard spheres and ω = 1 is Maxwell molecules.
+
+    With 2 or 3 `rotational_modes`, a collision relaxes a molecule's rotation with the probability
+    1/`rotational_collision_number`, by Larsen and Borgnakke's model. `vibrational_temperature` only decides a warning.
     """
 
-    mass: float
-    diameter: float
-    omega: float
-    alpha: float = 1.0
-    reference_temperature: float = 273.15
-    number_density: float
+    mass: Mass
+    diameter: Length
+    omega: Annotated[float, Kind(range=OMEGA_RANGE)]
+    alpha: Positive = 1.0
+    reference_temperature: Annotated[float, Kind("K")] = 273.15
+    number_density: Density
+    rotational_modes: int = 0
+    rotational_collision_number: Annotated[float, Kind(range=Range(1))] = 5.0
+    vibrational_temperature: Annotated[float, Kind("K")] = 3371.0
+    _read_from_files: bool = field(default=False, repr=False, compare=False)
+    """A uniform run treats such a molecule as an atom, as programs that were written before rotation expect."""
     differentiable = ("diameter", "omega", "alpha")
 
     def _check(self) -> None:
-        for field in dataclasses.fields(self):
-            object.__setattr__(self, field.name, real(field.name, getattr(self, field.name), above=0))
-        if self.omega > 1:
-            raise InputError(f"omega must be at most 1, not {self.omega:g}: slow pairs would collide without bound")
+        super()._check()
+        object.__setattr__(self, "rotational_modes", checked_modes(self.rotational_modes))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.numbers.items())})"
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        left_out = ("_read_from_files", *(() if self.rotational_modes else OF_ROTATION))
+        return {name: value for name, value in dataclasses.asdict(self).items() if name not in left_out}
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        of_rotation = {"rotational_collision_number": self.rotational_collision_number} if self.rotational_modes else {}
+        return super().parameters | of_rotation
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        relaxation = 1 / self.rotational_collision_number if self.rotational_modes else 0.0
+        return (Component("", rotational_modes=self.rotational_modes, relaxation=relaxation),)
+
+    def in_uniform_runs(self) -> Gas:
+        if not self.rotational_modes:
+            return self
+        if not self._read_from_files:
+            raise InputError(
+                "a uniform gas is one monatomic species, but this one rotates. simulate_flow serves it, as does "
+                "`adjoint-dsmc flow`; between two specular walls, a flow in time is a uniform gas"
+            )
+        message = (
+            "This gas has internal energy, which is left out here: it is treated as a monatomic gas of the same "
+            "viscosity. Its heat capacity and heat fluxes are too small; simulate_flow includes its rotation."
+        )
+        warnings.warn(message, InternalEnergyWarning, stacklevel=4)
+        return self.varied(
+            {"rotational_modes": 0, "rotational_collision_number": 5.0, "vibrational_temperature": 3371.0}
+        )
+
+    def doubts_at(self, coldest: float, hottest: float) -> list[str]:
+        if not self.rotational_modes or self.mass > HEAVIEST_MOLECULE:
+            return []
+        doubts = []
+        if hottest > (onset := self.vibrational_temperature / FROZEN_VIBRATION):
+            chemistry = " So is chemistry, which begins near 2000 K." if hottest > 2000 else ""
+            doubts.append(
+                f"The gas reaches about {hottest:.0f} K. Above {onset:.0f} K its vibration adds over 5% to its heat "
+                f"capacity, and is left out.{chemistry} Heat fluxes and temperatures are affected most."
+            )
+        if self.mass < 2.5 * ATOMIC_MASS and coldest < CLASSICAL_HYDROGEN:
+            doubts.append(
+                f"At {coldest:.0f} K hydrogen's rotation is partly frozen, and the model's is not, so it carries too "
+                "much heat. Below about 80 K, rotational_modes = 0 is the better model."
+            )
+        return doubts
 
     def doubts(self) -> list[str]:
         doubts = []
@@ -113,13 +158,15 @@ class VSSGas(Gas):
     def triple_point(self) -> float:
         """Return it in K, or 0 if the mass is not that of a gas whose triple point is known."""
         known = [
-            own for name, own in TRIPLE_POINTS.items() if math.isclose(self.mass, NAMED_GASES[name][0], rel_tol=0.01)
+            point
+            for name, point in TRIPLE_POINTS.items()
+            if math.isclose(self.mass, NAMED_GASES[name].mass, rel_tol=0.01)
         ]
         return known[0] if known else 0.0
 
     @classmethod
     def named(cls, name: str, *, number_density: float) -> Self:
-        """Return helium, neon, argon, krypton or xenon. Their chemical symbols name them too."""
+        """Return a noble gas, nitrogen, oxygen, hydrogen, carbon dioxide, atomic oxygen or air; also by its symbol."""
         return cls(**named_numbers(name), number_density=number_density)
 
     @classmethod

@@ -7,24 +7,27 @@ from typing import Any, overload
 
 import numpy as np
 
-from ..gradients.estimated import Estimated, EstimateWarning
-from ..gradients.moment_adjoint import BasisWarning, MomentAdjoint
+from ..estimation.estimated import BasisWarning, Estimated, EstimateWarning
+from ..estimation.jackknife import Margin, beyond_noise, samples_from
+from ..estimation.objective_samples import ObjectiveSamples
+from ..gradients.moment_adjoint import MomentAdjoint
 from ..physics.gas import Gas
-from ..physics.objective import AnyObjective, Objective, Term, terms_of
+from ..physics.objective import AnyObjective, Term, terms_of
 from ..physics.samples import Samples
 from ..physics.start import Start
 from ..run.setup import Setup
 from ..support.checks import Array, InputError, real, whole
-from ..support.statistics import jackknife_error
 from .lanes import LaneSampler, PolynomialSampler
 from .runs import RunSampler
-from .sampler import Request, Sampler
+from .sampler import ReplicaRequest, Sampler
 
 FEWEST_PARTICLES = 512
 RELIABLE_PARTICLES = 10**5
 MOST_PARTICLES = 10**13
 NEAR_ZERO = 1 / 30
 """A number below this share of one particle's noise meets a tolerance relative to that, or it might never."""
+CLEAR_GAP = Margin(3, in_quadrature=False)
+"""Between the gradients of two degrees."""
 Progress = Callable[[int, int], None]
 """Is told the particles that are done, and those that are planned so far."""
 
@@ -62,7 +65,7 @@ def estimate(  # type: ignore[misc]
     return found if several else found[0]
 
 
-def sampler_for(request: Request, particles: int, pooled: int = 1) -> Sampler:
+def sampler_for(request: ReplicaRequest, particles: int, pooled: int = 1) -> Sampler:
     if not request.setup.gas.law.is_maxwell or set(request.names) & set(request.setup.gas.parameters):
         return RunSampler(request, particles)
     return (PolynomialSampler if PolynomialSampler.serves(request) else LaneSampler)(request, particles, pooled)
@@ -71,7 +74,7 @@ def sampler_for(request: Request, particles: int, pooled: int = 1) -> Sampler:
 def term_means(setup: Setup, terms: Sequence[Term], names: Sequence[str] = (), pooled: int = 1) -> Array:
     """Return each term's mean and flat gradient from `setup.particles` in replicas, without an error bar."""
     distinct = _in_order(terms)
-    sampler = sampler_for(Request(setup, distinct, names), setup.particles, pooled)
+    sampler = sampler_for(ReplicaRequest(setup, distinct, names), setup.particles, pooled)
     mean = sampler.run(range(sampler.groups)).mean(axis=0)
     return mean[[distinct.index(term) for term in terms]]
 
@@ -96,7 +99,7 @@ class Estimator:
         if set(names) & set(start.parameters):
             start.require_gradient()
         terms = [terms_of(objective, setup.dt, setup.steps) for objective in objectives]
-        self.request = Request(
+        self.request = ReplicaRequest(
             setup, _in_order([term for own in terms for term in own]), names, MomentAdjoint(degree).degree
         )
         places = {term: k for k, term in enumerate(self.request.terms)}
@@ -150,31 +153,25 @@ class Estimator:
             needed = min(needed, most)
             if needed > 2 * planned:
                 planned = needed if needed < 100 * planned else needed // 30  # a small trial is a poor guide
-                sampler, groups = sampler_for(self.request, planned), []
+                sampler = sampler_for(self.request, planned)
+                groups = []
                 needed = planned
             groups = self._more(sampler, groups, math.ceil(needed / sampler.particles), progress)
         return sampler, groups
 
     def _concluded(self, groups: list[Array], sampler: Sampler) -> list[Estimated]:
-        results, stacked, width = [], np.array(groups), self.request.flat(self.request.setup.parameters).size
+        """Each group has (term, number): the mean, its slopes, and perhaps those of a second degree."""
+        stacked = np.array(groups)
         if not np.isfinite(stacked).all():
             raise InputError("the objective overflows at these velocities; choose other units")
-        gradient, check = slice(1, 1 + width), slice(1 + width, None)
-        if has_check := stacked.shape[2] > 1 + width:
-            stacked[..., check] -= stacked[..., gradient]
+        shapes = self.request.shapes
+        entries = self.request.flat(self.request.setup.parameters).size
+        results = []
         for objective, places in self.objectives:
-            mean, error = _jackknife(objective, stacked[:, places])
-            gap = np.maximum(np.abs(mean[check]) - 3 * error[check], 0) if has_check else np.zeros(width)
-            results.append(
-                Estimated(
-                    value=float(mean[0]),
-                    value_standard_error=float(error[0]),
-                    gradient=self.request.named(mean[gradient]),
-                    gradient_standard_error=self.request.named(error[gradient]),
-                    basis_error=self.request.named(gap),
-                    particles=len(groups) * sampler.particles,
-                )
-            )
+            means, slopes, check = np.split(samples_from(stacked[:, places]), [1, 1 + entries], axis=2)
+            samples = ObjectiveSamples(objective, means[..., 0])
+            gap = beyond_noise(samples.change(check - slopes), CLEAR_GAP) if check.size else np.zeros(entries)
+            results.append(samples.estimated(samples.change(slopes), gap, shapes, len(groups) * sampler.particles))
         return results
 
     def _warn(self, found: list[Estimated], most: int, tolerance: float | None) -> None:
@@ -193,23 +190,6 @@ class Estimator:
                     "error; see basis_error. Raise the degree, or check with AdjointDsmc() on whole runs."
                 )
                 warnings.warn(message, BasisWarning, stacklevel=4)
-
-
-def _jackknife(objective: AnyObjective, groups: Array) -> tuple[Array, Array]:
-    """Return the objective's value and slopes, from (group, term, mean and slopes), with their standard errors.
-
-    A function of several means is taken of the means over all groups, so the replicas' size does not bias it. Leaving
-    out one group at a time then carries the noise of its weights into the error too.
-    """
-
-    def combined(means: Array) -> Array:
-        if not isinstance(objective, Objective):
-            return means[:, 0]
-        return np.array([[objective.value(own[:, 0]), *objective.gradient(own[:, 0]) @ own[:, 1:]] for own in means])
-
-    count, mean = len(groups), groups.mean(axis=0)
-    without = combined(mean + (mean - groups) / (count - 1))
-    return combined(mean[None])[0], jackknife_error(without)
 
 
 def _shortfall(found: Estimated, tolerance: float) -> float:

@@ -13,7 +13,7 @@ from ..support.checks import Array, InputError
 from ..support.memory import require_memory
 from ..support.statistics import derived_seed
 from ..support.threads import blocks, until_cancelled
-from .sampler import FEWEST_GROUPS, Request, Sampler, grouped
+from .sampler import FEWEST_GROUPS, ReplicaRequest, Sampler, grouped
 
 SIZE_FOR_BIAS = 8
 """Replicas of this many times √N particles have a bias of about a tenth of the standard error."""
@@ -22,7 +22,8 @@ CACHED_SIZE = 2**16
 SMALLER = 32
 """To cancel a bias of c/n, each replica has a companion that is this many times smaller."""
 SMALLEST_TO_CANCEL = 512 * SMALLER
-LAW_SIZE, LAW_MULTIPLE = 2**18, 1680
+LAW_SIZE = 2**18
+LAW_MULTIPLE = 1680
 """A CustomLaw may treat every k-th particle alike, so it is given many at once, in a number with many divisors."""
 TAPE_BYTES = 2**26
 HIGHEST_DEGREE = 16
@@ -47,7 +48,7 @@ def _aligned(*shape: int) -> Array:
 class LaneSampler(Sampler):
     """`pooled` is the number of such estimates that will be averaged, against whose error the bias must be small."""
 
-    def __init__(self, request: Request, particles: int, pooled: int = 1) -> None:
+    def __init__(self, request: ReplicaRequest, particles: int, pooled: int = 1) -> None:
         super().__init__(request)
         self._own = threading.local()
         self.steps = np.array([term.step for term in request.terms], np.int64)
@@ -59,7 +60,8 @@ class LaneSampler(Sampler):
             cancels = unbiased > 1.5 * largest and particles >= SMALLEST_TO_CANCEL * FEWEST_GROUPS
             size, multiple = (largest, 32 * SMALLER) if cancels else (unbiased, 32)
         else:
-            cancels, size = False, max(unbiased, LAW_SIZE / max(1, self.collisions / 20))
+            cancels = False
+            size = max(unbiased, LAW_SIZE / max(1, self.collisions / 20))
             multiple = LAW_MULTIPLE if particles >= 50 * LAW_MULTIPLE else 48
         self.groups, self.replicas, size = grouped(particles, size, multiple, FEWEST_GROUPS if pooled == 1 else 8)
         self.sizes = {size: SMALLER / (SMALLER - 1), size // SMALLER: -1 / (SMALLER - 1)} if cancels else {size: 1.0}
@@ -80,13 +82,15 @@ class LaneSampler(Sampler):
     def _replica(self, seed: int, index: int, buffers: Buffers) -> Array:
         _, velocities, adjoint, pairs, tape = buffers
         drawn = (_GaussianStart if isinstance(self.setup.start, Gaussian) else _LawStart)(self, seed, index, buffers)
-        ends, found = np.empty_like(self.steps), []
+        ends = np.empty_like(self.steps)
+        found = []
         load = len(velocities) * self.probability / 2
         replica.draw_collisions(pairs, tape, len(velocities), seed, index, load, self.steps, ends)
         for k, (observable, _) in until_cancelled(enumerate(self.request.terms)):
             replica.collide(velocities, pairs, tape, ends[k - 1] if k else 0, ends[k])
             points = _from_lanes(velocities) * drawn.unit + drawn.centre
-            pieces, slopes = [points[rows] for rows in blocks(len(points))], np.empty(0)
+            pieces = [points[rows] for rows in blocks(len(points))]
+            slopes = np.empty(0)
             if self.request.names:
                 gradient = np.concatenate([observable.gradient(piece).T for piece in pieces], axis=1).T
                 scale = np.abs(gradient).max() or 1.0
@@ -117,15 +121,17 @@ class PolynomialSampler(LaneSampler):
     particles_for_a_share = 2**18
 
     @staticmethod
-    def serves(request: Request) -> bool:
+    def serves(request: ReplicaRequest) -> bool:
         simple = all(isinstance(r, Polynomial) and r.degree <= HIGHEST_DEGREE for r, _ in request.terms)
         return simple and isinstance(request.setup.start, Gaussian)
 
-    def __init__(self, request: Request, particles: int, pooled: int = 1) -> None:
+    def __init__(self, request: ReplicaRequest, particles: int, pooled: int = 1) -> None:
         super().__init__(request, particles, pooled)
         self.start = cast(Gaussian, self.setup.start)
         unit, self.deviation, in_temperature = _scaled(self.start, self.setup.gas.variance_per_temperature)
-        powers, weights, sizes = [], [], []
+        powers = []
+        weights = []
+        sizes = []
         for observable, _ in request.terms:
             coefficients = cast(Polynomial, observable).coefficients
             powers.append(np.array(list(coefficients), np.int64).reshape(-1, 3))
@@ -136,11 +142,13 @@ class PolynomialSampler(LaneSampler):
             sizes.append(np.abs(scaled).max(initial=0) or 1.0)
             weights.append(scaled / sizes[-1])
         self.monomials = np.cumsum([0, *map(len, powers)])
-        self.powers, self.weights = np.concatenate(powers), np.concatenate(weights)
+        self.powers = np.concatenate(powers)
+        self.weights = np.concatenate(weights)
         self.factors = np.outer(sizes, [1, *in_temperature])[:, : 4 if request.names else 1]
 
     def of_one_size(self, seed: int, replicas: range, buffers: Buffers) -> Array:
-        out, rows = np.zeros((len(replicas), len(self.steps), 4)), len(buffers.velocities)
+        out = np.zeros((len(replicas), len(self.steps), 4))
+        rows = len(buffers.velocities)
         work = 8 * rows * (1 + self.collisions) * len(self.steps) + int(self.steps[-1])
         for part in until_cancelled(blocks(len(replicas), math.ceil(WORK_FOR_A_CALL / work))):
             replica.run_polynomial_replicas(
@@ -175,7 +183,8 @@ class _GaussianStart:
     def __init__(self, sampler: LaneSampler, seed: int, index: int, buffers: Buffers) -> None:
         start = cast(Gaussian, sampler.setup.start)
         self.unit, deviation, self._in_temperature = _scaled(start, sampler.setup.gas.variance_per_temperature)
-        self.centre, self._buffers = np.zeros(3), buffers
+        self.centre = np.zeros(3)
+        self._buffers = buffers
         matched = bool(start.moment_matching)
         self._change = replica.draw_start(buffers.normal, buffers.velocities, seed, index, deviation, matched)
 
@@ -188,7 +197,9 @@ class _LawStart:
     """The sample is shuffled, since particles in one row never meet. Its drift is taken out, to keep the digits."""
 
     def __init__(self, sampler: LaneSampler, seed: int, index: int, buffers: Buffers) -> None:
-        self._request, self._buffers, particles = sampler.request, buffers, 8 * len(buffers.velocities)
+        self._request = sampler.request
+        self._buffers = buffers
+        particles = 8 * len(buffers.velocities)
         self._draw = sampler.setup.draw._replace(particles=particles, seed=derived_seed(seed, index), threads=1)
         self._order = np.random.default_rng(derived_seed(seed, index, "order")).permutation(particles)
         velocities = sampler.setup.start.sample(self._draw).T.take(self._order, axis=1).T

@@ -10,7 +10,7 @@ from ..run.forward import means_of, solve
 from ..support.checks import Array
 from ..support.statistics import derived_seed
 from ..support.threads import until_cancelled
-from .sampler import FEWEST_GROUPS, Request, Sampler, grouped
+from .sampler import FEWEST_GROUPS, ReplicaRequest, Sampler, grouped
 
 RUN_SIZE = 2**18
 SIZE_FOR_BIAS = 8
@@ -18,7 +18,7 @@ SIZE_FOR_BIAS = 8
 
 
 class RunSampler(Sampler):
-    def __init__(self, request: Request, particles: int) -> None:
+    def __init__(self, request: ReplicaRequest, particles: int) -> None:
         super().__init__(request)
         self.method = MomentAdjoint(request.degree)
         largest = max(RUN_SIZE, SIZE_FOR_BIAS * math.sqrt(particles))

@@ -12,12 +12,13 @@ from ..run.setup import Setup
 from ..support.checks import Array
 from ..support.threads import as_threads_free_up, blocks
 
-FEWEST_GROUPS, MOST_GROUPS = 32, 128
+FEWEST_GROUPS = 32
+MOST_GROUPS = 128
 """The error bar is the spread between groups of replicas. These many make it certain to 13%, and to 6%."""
 
 
 @dataclass(frozen=True)
-class Request:
+class ReplicaRequest:
     setup: Setup
     """Everything but the number of particles."""
     terms: Sequence[Term]
@@ -32,11 +33,6 @@ class Request:
     def flat(self, gradient: dict[str, Array]) -> Array:
         return np.concatenate([np.empty(0), *(np.ravel(gradient[name]) for name in self.names)])
 
-    def named(self, flat: Array) -> dict[str, Array]:
-        ends = np.cumsum([math.prod(shape) for shape in self.shapes.values()], dtype=int)
-        parts = zip(self.shapes.items(), np.split(flat, ends), strict=False)
-        return {name: part.reshape(shape) for (name, shape), part in parts}
-
 
 class Sampler(ABC):
     """Equal groups of replicas. A group's result depends only on the request, the sizes and its index."""
@@ -49,8 +45,9 @@ class Sampler(ABC):
     particles_for_a_share = 1
     """Threads that return to Python more often than this would queue for the interpreter's lock."""
 
-    def __init__(self, request: Request) -> None:
-        self.request, self.setup = request, request.setup
+    def __init__(self, request: ReplicaRequest) -> None:
+        self.request = request
+        self.setup = request.setup
 
     @abstractmethod
     def each(self, replicas: range) -> Array:

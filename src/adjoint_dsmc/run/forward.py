@@ -26,9 +26,17 @@ class Run:
     def __init__(self, setup: Setup, velocities: Array, offsets: Array, tape: Tape | None, cpu_seconds: float) -> None:
         velocities.flags.writeable = False
         self.velocities = velocities
-        self.start, self.gas, self.particles, self.seed = setup.start, setup.gas, setup.particles, setup.seed
-        self.dt, self.steps, self.t_final = setup.dt, setup.steps, setup.t_final
-        self._setup, self._offsets, self._tape, self._cpu_seconds = setup, offsets, tape, cpu_seconds
+        self.start = setup.start
+        self.gas = setup.gas
+        self.particles = setup.particles
+        self.seed = setup.seed
+        self.dt = setup.dt
+        self.steps = setup.steps
+        self.t_final = setup.t_final
+        self._setup = setup
+        self._offsets = offsets
+        self._tape = tape
+        self._cpu_seconds = cpu_seconds
         self._means: dict[Term, float] = {}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -164,7 +172,9 @@ def tapes_backward(run: Run, reserved: int) -> Iterator[Tape]:
     if run._tape is not None:
         yield run._tape
         return
-    setup, offsets, end = run._setup, run._offsets, run.steps
+    setup = run._setup
+    offsets = run._offsets
+    end = run.steps
     allowance = _tape_allowance(setup, reserved, pair_bytes(setup) * int(np.diff(offsets).max(initial=0)))
     while end > 0:
         begin = int(np.searchsorted(offsets, offsets[end] - allowance // pair_bytes(setup)))

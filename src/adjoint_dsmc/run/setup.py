@@ -46,6 +46,7 @@ class Setup:
             raise InputError(f"the start must be a Gaussian, Samples or CustomLaw, not {type(start).__name__}")
         if not isinstance(gas := MaxwellGas() if gas is None else gas, Gas):
             raise InputError(f"gas must be a MaxwellGas or VSSGas, not {gas!r}")
+        gas = gas.in_uniform_runs()
         if particles is None and start.particles is None:
             raise InputError("give the number of particles")
         count = whole("particles", start.particles if particles is None else particles, 2)
@@ -111,7 +112,8 @@ class Setup:
         """Return checked parameter names; by default, the start's."""
         if wanted is None:
             return list(self.start.parameters)
-        names, known = [wanted] if isinstance(wanted, str) else list(dict.fromkeys(wanted)), self.parameters
+        names = [wanted] if isinstance(wanted, str) else list(dict.fromkeys(wanted))
+        known = self.parameters
         for name in names:
             if name not in known:
                 raise InputError(f"this run has no parameter '{name}'; {suggestion(str(name), known)}")

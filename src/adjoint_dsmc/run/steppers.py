@@ -46,17 +46,21 @@ class MaxwellStepper:
 
     def __init__(self, setup: Setup) -> None:
         setup.require_step(setup.gas.law.rate, setup.t_final)
-        self.setup, self.step = setup, 0
+        self.setup = setup
+        self.step = 0
         self.offsets = maxwell_offsets(setup)
         self.velocities = setup.start.sample(setup.draw)
-        self._begin, self._direction = 0, np.empty((0, 3))
+        self._begin = 0
+        self._direction = np.empty((0, 3))
 
     def record_until(self, end: int) -> None:
-        self._begin, self._direction = self.step, np.empty((self.offsets[end] - self.offsets[self.step], 3))
+        self._begin = self.step
+        self._direction = np.empty((self.offsets[end] - self.offsets[self.step], 3))
 
     def advance_to(self, end: int) -> None:
         def collide(begin: int, end: int, part: int, parts: int) -> None:
-            origin, seed = self.offsets[self._begin], self.setup.seed
+            origin = self.offsets[self._begin]
+            seed = self.setup.seed
             maxwell.collide_steps(self.velocities, self._direction, origin, self.offsets, seed, begin, end, part, parts)
 
         sweep(collide, self.offsets, range(self.step, end), self.setup.threads)
@@ -70,7 +74,9 @@ class AcceptanceStepper:
     """Candidates are accepted against a bound, twice the largest speed so far about the mean, which no pair exceeds."""
 
     def __init__(self, setup: Setup) -> None:
-        self.setup, self.step, self.law = setup, 0, setup.gas.law
+        self.setup = setup
+        self.step = 0
+        self.law = setup.gas.law
         self.offsets = np.zeros(setup.steps + 1, np.int64)
         self.velocities = setup.start.sample(setup.draw)
         self.centre, variance = mean_and_variance(self.velocities, setup.threads)
@@ -102,8 +108,10 @@ class AcceptanceStepper:
         self.step = end
 
     def _try(self, step: int, due: slice) -> tuple[Array, Array, float, float]:
-        setup, law = self.setup, self.law
-        slots, direction = np.empty(due.stop - due.start, np.uint32), np.empty((due.stop - due.start, 3))
+        setup = self.setup
+        law = self.law
+        slots = np.empty(due.stop - due.start, np.uint32)
+        direction = np.empty((due.stop - due.start, 3))
         count, fastest_pair, fastest = acceptance.collide_candidates(
             self.velocities,
             setup.seed,

@@ -51,7 +51,8 @@ class Tape:
         return self._rows(self.slots, step, rows)
 
     def collisions(self, step: int, rows: slice) -> Collisions:
-        slots, direction = self.slots_of(step, rows), self._rows(self.direction, step, rows)
+        slots = self.slots_of(step, rows)
+        direction = self._rows(self.direction, step, rows)
         sigma = np.empty_like(direction)
         scattering.fill_sigma(self.setup.seed, step, self.setup.gas.law.alpha, slots, direction, sigma)
         return Collisions(particles_in(self.setup, step, slots), sigma, direction)

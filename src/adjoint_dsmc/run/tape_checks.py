@@ -32,7 +32,8 @@ def crc32(settings: Mapping[str, Any], seed: int, arrays: Mapping[str, Array]) -
 
 def within_bounds(tape: Tape, velocities: Array) -> bool:
     """Tell whether the kernels, which check no bounds, can be trusted with these arrays."""
-    setup, offsets = tape.setup, tape.offsets
+    setup = tape.setup
+    offsets = tape.offsets
     if velocities.shape != (setup.particles, 3) or tape.direction.shape != (offsets[-1], 3):
         return False
     if tape.slots is None:
@@ -46,7 +47,8 @@ def leads_back_to_its_start(tape: Tape, velocities: Array) -> bool:
 
     Round-off does not grow on the way. The tolerance is for a Gaussian that was drawn on another kind of processor.
     """
-    setup, rewound = tape.setup, velocities.copy()
+    setup = tape.setup
+    rewound = velocities.copy()
     for step in np.flatnonzero(np.diff(tape.offsets))[::-1].tolist():
         for rows in tape.blocks(step):
             pairs = particles_in(setup, step, tape.slots_of(step, rows))

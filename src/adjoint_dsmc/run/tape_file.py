@@ -1,16 +1,14 @@
 """A run as a netCDF file. docs/artifacts.md describes the format."""
 
-import dataclasses
 import json
 from typing import Any
 
 import numpy as np
 
-from ..physics.gas import Gas, MaxwellGas
 from ..physics.gaussian import Gaussian
 from ..physics.samples import Samples
 from ..physics.start import Start
-from ..physics.vss import VSSGas
+from ..physics.stored import restored_gas, restored_gaussian, stored_gas, stored_gaussian
 from ..support import netcdf
 from ..support.checks import Array, InputError, whole
 from ..support.files import PathLike
@@ -20,7 +18,6 @@ from .setup import Setup
 from .tape import Tape
 from .tape_checks import crc32, leads_back_to_its_start, within_bounds, word_sum
 
-GASES: dict[str, type[Gas]] = {"MaxwellGas": MaxwellGas, "VSSGas": VSSGas}
 ARRAYS = ("velocities", "step_start", "pair_count", "direction", "slot", "initial_velocities", "i", "j", "sigma")
 
 
@@ -28,10 +25,8 @@ def describe(setup: Setup) -> dict[str, Any]:
     """Return the settings that decide a run's result, besides its seed."""
     start = setup.start
     return {
-        "start": {"type": "Gaussian", **dataclasses.asdict(start)}
-        if isinstance(start, Gaussian)
-        else {"type": "Samples"},
-        "gas": {"type": type(setup.gas).__name__, **dataclasses.asdict(setup.gas)},
+        "start": stored_gaussian(start) if isinstance(start, Gaussian) else {"type": "Samples"},
+        "gas": stored_gas(setup.gas),
         "particles": setup.particles,
         "dt": setup.dt,
         "t_final": setup.t_final,
@@ -71,9 +66,12 @@ def write(path: PathLike, tape: Tape, velocities: Array, cpu_seconds: float, exp
 
 
 def read(path: PathLike, threads: int, memory: int | None) -> tuple[Tape, Array, float]:
-    threads, memory = whole("threads", threads, 1), memory if memory is None else whole("memory", memory, 1)
+    threads = whole("threads", threads, 1)
+    memory = memory if memory is None else whole("memory", memory, 1)
     with netcdf.reading(path, "tape") as dataset:
-        settings, seed, cpu_seconds = json.loads(dataset.settings), int(dataset.seed), float(dataset.cpu_seconds)
+        settings = json.loads(dataset.settings)
+        seed = int(dataset.seed)
+        cpu_seconds = float(dataset.cpu_seconds)
         stored = {name: dataset[name] for name in ARRAYS if name in dataset.variables}
         require_memory("it", sum(variable.size * variable.dtype.itemsize for variable in stored.values()))
         arrays = {name: netcdf.read_array(variable) for name, variable in stored.items()}
@@ -84,7 +82,7 @@ def read(path: PathLike, threads: int, memory: int | None) -> tuple[Tape, Array,
             raise InputError("it is damaged: its content does not match its checksum")
         setup = Setup.checked(
             _start(settings["start"], arrays),
-            gas=GASES[settings["gas"].pop("type")](**settings["gas"]),
+            gas=restored_gas(settings["gas"]),
             **{key: settings[key] for key in ("particles", "dt", "t_final")},
             seed=seed,
             threads=threads,
@@ -100,4 +98,4 @@ def read(path: PathLike, threads: int, memory: int | None) -> tuple[Tape, Array,
 
 
 def _start(settings: dict[str, Any], arrays: dict[str, Array]) -> Start:
-    return Gaussian(**settings) if settings.pop("type") == "Gaussian" else Samples(arrays["initial_velocities"])
+    return restored_gaussian(settings) if settings["type"] == "Gaussian" else Samples(arrays["initial_velocities"])

@@ -40,6 +40,18 @@ def _ascending(values: list[Any]) -> list[Any]:
     return sorted(set(values))
 
 
+def named_once(what: str) -> AfterValidator:
+    """Return the check of a list whose entries have a `name`."""
+
+    def check(entries: list[Any]) -> list[Any]:
+        names = [entry.name for entry in entries]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two {what} are named '{twice[0]}'")
+        return entries
+
+    return AfterValidator(check)
+
+
 Number = BeforeValidator(_number)
 Positive = Annotated[float, Field(gt=0, lt=1e30), Number]
 Count = Annotated[int, Field(ge=1), Number]
@@ -89,7 +101,7 @@ class Sampled(Ensemble, Stage):
 
 
 class Study(Section):
-    """Each stage's `Config` adds its own section to this, and the whole configuration derives from them all."""
+    """Each stage's plan has one subclass, which adds its section. The whole configuration derives from them all."""
 
     study: Name
     seed: Annotated[int, Field(ge=0, lt=2**63), Number]

@@ -103,7 +103,7 @@ class Job:
             "disk_mb": math.ceil(growth * (50 + self.tape_mb(config))),
             "machine_mb": memory,
             "tape_mb": 0 if config.resources.keep_tapes else self.tape_mb(config),
-            "expected_seconds": math.ceil(2 + self.seconds),
+            "expected_seconds": math.ceil(0.5 + self.seconds),
         }
 
     def check(self, config: Study, stage: str, memory: float = math.inf) -> None:

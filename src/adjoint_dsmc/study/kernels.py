@@ -1,5 +1,6 @@
 """Compiles every kernel once, before the jobs that would otherwise each do it."""
 
+import gc
 import importlib
 
 from ..kernels.jit import load_kernels
@@ -10,6 +11,7 @@ from .task import Task
 
 
 def compile_all(task: Task[Settings]) -> None:
+    gc.set_threshold(50_000)  # numba makes millions of small objects
     importlib.import_module("adjoint_dsmc._public")
     load_kernels()
     write_text(task.output, f"first compiled for adjoint-dsmc {code_version()}\n")

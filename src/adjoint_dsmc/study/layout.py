@@ -25,7 +25,7 @@ _ROUGH = (
 _GRADIENT_COLUMNS = {"objective", "parameter", "particles", "value", "exact"}
 
 
-class Block(NamedTuple):
+class TablePart(NamedTuple):
     heading: str
     cells: pd.DataFrame
     is_matrix: bool = False
@@ -75,7 +75,7 @@ def _matrix(cells: Mapping[tuple[str, str, str], str]) -> pd.DataFrame:
     return matrix.assign(J=matrix.J.mask(matrix.J.duplicated(), ""))
 
 
-def _gradients(table: pd.DataFrame) -> Iterator[Block]:
+def _gradients(table: pd.DataFrame) -> Iterator[TablePart]:
     values, truncation = {}, {}
     for (objective, parameter), entry in table.groupby(["objective", "parameter"], sort=False):
         first, errors = entry.iloc[0], entry.get("standard_error", [0.0] * len(entry))
@@ -91,17 +91,17 @@ def _gradients(table: pd.DataFrame) -> Iterator[Block]:
         if "paper_truncation_error" in table:
             truncation[objective, "the paper", parameter] = f"{first.paper_truncation_error:.1e}"
     heading = "Each ± is one standard error" + (" of sampling, without the grid's own." if "points" in table else ".")
-    yield Block(heading if "standard_error" in table else "", _matrix(values), True)
+    yield TablePart(heading if "standard_error" in table else "", _matrix(values), True)
     if truncation:
-        yield Block("Estimates of the truncation error.", _matrix(truncation), True)
+        yield TablePart("Estimates of the truncation error.", _matrix(truncation), True)
 
 
-def readable(table: pd.DataFrame) -> list[Block]:
+def readable(table: pd.DataFrame) -> list[TablePart]:
     """Lay gradients out as the paper does, objectives by parameters. Round any other table."""
     if set(table.columns) >= _GRADIENT_COLUMNS:
         return list(_gradients(table))
     cells = {name: [_cell(str(name), value) for value in column] for name, column in table.items()}
-    return [Block("", pd.DataFrame(cells))]
+    return [TablePart("", pd.DataFrame(cells))]
 
 
 def as_markdown(table: pd.DataFrame) -> str:

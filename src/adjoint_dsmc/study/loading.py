@@ -38,9 +38,16 @@ def plans() -> dict[str, ModuleType]:
     return {stage: importlib.import_module(f".stages.{stage}.plan", __package__) for stage in stages}
 
 
+def _config_types(plan: ModuleType) -> list[type[Study]]:
+    """Return the subclasses of `Study` that a plan defines, whatever their names."""
+    classes = [value for value in vars(plan).values() if isinstance(value, type)]
+    return [found for found in classes if issubclass(found, Study) and found.__module__ == plan.__name__]
+
+
 @functools.cache
 def config_type() -> type[Study]:
-    return type("Config", tuple(plan.Config for plan in reversed(plans().values())), {"__module__": __name__})
+    bases = [found for plan in plans().values() for found in _config_types(plan)]
+    return type("Config", tuple(reversed(bases)), {"__module__": __name__})
 
 
 def load_config(changes: Mapping[str, Any]) -> Study:

@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import json
 import os
-import sys
 import time
 import traceback
 from collections.abc import Callable
@@ -24,8 +23,11 @@ from .tapes import release_room
 from .task import Task
 
 
-def perform(job: Any) -> None:
-    """Run the job that Snakemake hands a script. A failure shows its cause in one line; the log has the rest."""
+def perform(job: Any) -> int:
+    """Run the job that Snakemake hands a script, and return its exit status.
+
+    A failure shows its cause in one line; the log has the rest.
+    """
     began = time.perf_counter()
     try:
         module, name = job.params.call.split(":")
@@ -39,7 +41,7 @@ def perform(job: Any) -> None:
         tolerate_any_locale()
         remark(f"Error: {_cause(error)}")
         _log(job, f"{traceback.format_exc()}\nError: {_cause(error)}\n")
-        sys.exit(1)
+        return 1
     used = {
         "cpu_seconds": time.process_time(),
         "work_seconds": task.cpu_seconds,
@@ -48,6 +50,7 @@ def perform(job: Any) -> None:
     }
     asked = {name: int(job.resources[name]) for name in ("mem_mb", "runtime", "disk_mb", "expected_seconds")}
     _log(job, json.dumps(used | asked) + "\n")
+    return 0
 
 
 def _task_for(function: Callable[..., None], job: Any) -> Task[Any]:

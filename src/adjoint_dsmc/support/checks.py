@@ -81,7 +81,8 @@ def finite_array(name: str, value: ArrayLike, shape: tuple[int, ...] | None = No
         raise InputError(f"{name} must hold real numbers, not {array.dtype}")
     if shape is not None and array.shape != shape:
         raise InputError(f"{name} must have shape {shape}, not {array.shape}")
-    least, most = float(array.min(initial=0)), float(array.max(initial=0))
+    least = float(array.min(initial=0))
+    most = float(array.max(initial=0))
     if not (math.isfinite(least) and math.isfinite(most)):
         raise InputError(f"{name} must be finite, but holds NaN or infinity")
     if most == NETCDF_FILL:

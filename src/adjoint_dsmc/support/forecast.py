@@ -1,6 +1,5 @@
 """A long fit or flow says how long it expects to take."""
 
-import math
 import time
 from collections.abc import Callable
 
@@ -37,5 +36,5 @@ def _in_words(seconds: float) -> str:
     for unit, length in (("days", 86400), ("hours", 3600)):
         if seconds > 2 * length:
             return f"{seconds / length:.0f} {unit}"
-    minutes = math.ceil(seconds / 60)
+    minutes = round(seconds / 60)
     return f"{minutes} minutes" if minutes > 1 else "1 minute"

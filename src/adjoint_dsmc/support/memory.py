@@ -24,9 +24,11 @@ def control_group_limits(root: Path = Path("/")) -> Iterator[int]:
     for line in _lines(root / "proc/self/cgroup"):
         _, controllers, group = line.split(":", 2)
         if not controllers:
-            mount, name = root / "sys/fs/cgroup", "memory.max"
+            mount = root / "sys/fs/cgroup"
+            name = "memory.max"
         elif "memory" in controllers.split(","):
-            mount, name = root / "sys/fs/cgroup" / controllers, "memory.limit_in_bytes"
+            mount = root / "sys/fs/cgroup" / controllers
+            name = "memory.limit_in_bytes"
         else:
             continue
         own = Path(group.lstrip("/"))

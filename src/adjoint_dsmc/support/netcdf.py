@@ -152,7 +152,8 @@ def write(
 
 
 def _add(dataset: Any, name: str, variable: Variable) -> None:
-    values, dimensions = np.asarray(variable.values), variable.dimensions.split()
+    values = np.asarray(variable.values)
+    dimensions = variable.dimensions.split()
     described = variable.described
     if values.dtype.kind in "UO":  # CF wants labels as characters; xarray turns them back into an index
         encoded = np.char.encode(values.astype(str), "utf-8")

@@ -37,7 +37,8 @@ def commit(folder: Path | None = None) -> str:
     if not (folder / ".git").exists():  # an installed copy may well lie inside another project's checkout
         return UNKNOWN
     try:
-        last, edits = git("rev-list", "--max-count=1", "HEAD")[:12], git("status", "--porcelain")
+        last = git("rev-list", "--max-count=1", "HEAD")[:12]
+        edits = git("status", "--porcelain")
     except (OSError, ValueError, subprocess.CalledProcessError):
         return UNKNOWN
     return f"{last} {EDITED}" if last and edits else last or UNKNOWN

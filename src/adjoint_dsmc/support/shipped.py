@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from .checks import InputError, suggestion
 from .files import PathLike
 
 
@@ -13,5 +14,17 @@ def project_folder() -> Path:
 
 def own_or_shipped(path: PathLike) -> Path:
     """Return a file of the user's; or, if there is none by that name, the example that has it."""
-    own, shipped = Path(path).expanduser(), project_folder() / path
+    own = Path(path).expanduser()
+    shipped = project_folder() / path
     return shipped if not own.exists() and shipped.is_file() else own
+
+
+def case_path(name: str) -> Path:
+    """Return a case's file. A bare name, such as couette, stands for an example."""
+    examples = {path.stem: path for path in sorted(project_folder().glob("config/cases/*.yaml"))}
+    path = own_or_shipped(name)
+    if name in examples and not path.is_file():
+        return examples[name]
+    if name.isidentifier() and not path.exists():
+        raise InputError(f"there is no file or example {name}; {suggestion(name, examples)}")
+    return path

@@ -25,7 +25,8 @@ class Table(NamedTuple):
             return f"<tr>{''.join(f'<{tag} style={LEFT}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
         header, *rows = self._filled()
-        body, notes = "".join(row("td", cells) for cells in rows), "<br>".join(map(html.escape, self.notes))
+        body = "".join(row("td", cells) for cells in rows)
+        notes = "<br>".join(map(html.escape, self.notes))
         table = f"<table><thead>{row('th', header)}</thead><tbody>{body}</tbody></table>"
         return f"<div><b>{html.escape(self.title)}</b>{table}<small>{notes}</small></div>"
 
@@ -39,8 +40,10 @@ def plus_minus(value: float, error: float) -> str:
     """Round both to the error's second digit."""
     if not (math.isfinite(value) and math.isfinite(error)) or error <= 1e-12 * abs(value):
         return f"{value:.6g}"
-    last, first = math.floor(math.log10(error)) - 1, math.floor(math.log10(max(abs(value), error)))
+    last = math.floor(math.log10(error)) - 1
+    first = math.floor(math.log10(max(abs(value), error)))
     if first >= -3 and last <= 0:
         return f"{value:.{-last}f} ± {error:.{-last}f}"
-    digits, unit = first - last, 10.0**first
+    digits = first - last
+    unit = 10.0**first
     return f"({value / unit:.{digits}f} ± {error / unit:.{digits}f})e{first}"

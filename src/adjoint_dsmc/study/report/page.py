@@ -1,13 +1,11 @@
 """report.html: one self-contained page of verdicts, tables, figures, findings and provenance."""
 
-import base64
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import pandas as pd
 import yaml
 from pydantic import BaseModel
 
@@ -16,18 +14,20 @@ from ...support.machine import describe_machine
 from ...support.netcdf import PAPER
 from ...support.provenance import code_version, commit
 from .. import paper
-from ..layout import count, readable
+from ..layout import count
 from ..loading import plans
 from ..origins import commit_or_version
 from ..summaries import load
 from ..task import Task
 from ..verdicts import DIFFERS, REPRODUCED, RULES, UNRESOLVED, Verdict
 from .audit import audit, checks, findings
+from .cases import ShownCase, shown_case
+from .exhibit import exhibit_from
 from .provenance import by_stage
 
 CENTRAL_FIGURE = "error_vs_cpu"
-OPEN_ROWS = 40
-"""Longer tables start folded."""
+USERS_STAGES = {"cases", "fits"}
+"""A study of only these judges nothing of the paper."""
 
 
 class Contents(BaseModel):
@@ -46,25 +46,29 @@ def smaller_sizes(config: Mapping[str, Any]) -> Iterator[str]:
             yield f"{what}: {count(section)}, where the paper has {count(theirs)}"
 
 
-def _exhibit(path: Path, caption: str) -> dict[str, Any]:
-    if path.suffix == ".png":
-        return {"name": path.stem, "caption": caption, "image": base64.b64encode(path.read_bytes()).decode()}
-    blocks = readable(pd.read_csv(path, keep_default_na=False, na_values=[""]))
-    return {"name": path.stem, "caption": caption, "blocks": blocks, "open": len(blocks[0].cells) <= OPEN_ROWS}
-
-
 def _listed(heading: str, verdicts: list[Verdict]) -> str:
     width = max((len(verdict.outcome) for verdict in verdicts), default=0)
     return "\n".join([heading, *(f"{verdict.outcome:<{width}}  {verdict.claim}" for verdict in verdicts), ""])
 
 
+def _users_results(cases: Sequence[ShownCase], fits: Sequence[Mapping[str, Any]]) -> list[str]:
+    lines = []
+    for case in cases:
+        lines.append(f"{case.path}  {case.description}")
+        lines += [f"  warning: {warning}" for warning in case.warnings]
+    return lines + [f"runs/fit/{fit['name']}.nc  fitted to {fit['file']}" for fit in fits]
+
+
 def write(task: Task[Contents]) -> None:
     config, folder = task.settings.config, Path(task.output).parent
-    summaries = {stage: load(folder / f"{stage}.nc") for stage in task.settings.captions}
+    captions = task.settings.captions
+    summaries = {stage: load(folder / f"{stage}.nc") for stage in captions if stage != "cases"}
     sections = {
-        stage: [_exhibit(folder / path, caption) for path, caption in captions.items()]
-        for stage, captions in task.settings.captions.items()
+        stage: [exhibit_from(folder / path, caption) for path, caption in captions[stage].items()]
+        for stage in summaries
     }
+    cases = [shown_case(folder, entry["name"], captions["cases"]) for entry in config["cases"]]
+    has_paper = not set(captions) <= USERS_STAGES
     verdicts, same = audit(summaries), paper.has_its_physics(config)
     others = checks(summaries)
     counts = Counter(verdict.outcome for verdict in verdicts)
@@ -77,6 +81,8 @@ def write(task: Task[Contents]) -> None:
     )
     page = environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).render(
         config=config,
+        has_paper=has_paper,
+        cases=cases,
         same=same,
         verdicts=verdicts,
         checks=others,
@@ -84,13 +90,13 @@ def write(task: Task[Contents]) -> None:
         reproduced=REPRODUCED,
         rules=RULES,
         smaller=list(smaller_sizes(config)) if same else [],
-        titles={stage: plans()[stage].TITLE for stage in sections},
+        titles={stage: plans()[stage].TITLE for stage in captions},
         sections=sections,
         central=next(
-            (each for exhibits in sections.values() for each in exhibits if each["name"] == CENTRAL_FIGURE), None
+            (each for exhibits in sections.values() for each in exhibits if each.name == CENTRAL_FIGURE), None
         ),
-        findings=findings(summaries) if same else [],
-        origins=by_stage(summaries),
+        findings=findings(summaries) if same and has_paper else [],
+        origins=by_stage(summaries | {f"Case {case.name}": case.summary for case in cases}),
         commit=commit_or_version(commit(), code_version()),
         settings=settings,
         machine=describe_machine(),
@@ -105,6 +111,11 @@ def write(task: Task[Contents]) -> None:
     text = _listed(f"{heading} ({tally or 'none'})", verdicts)
     if others:
         text += "\n" + _listed("Checks against other published results", others)
+    if not has_paper:
+        lines = _users_results(cases, config["fits"]) or ["None: the configuration lists no cases and no fits."]
+        text = "\n".join(["Results of your cases and fits", *lines, ""])
+    elif cases:
+        text += "\n".join(["", "Results of your cases", *_users_results(cases, []), ""])
     write_text(folder / "verdicts.txt", text)
     write_text(folder / "config.yaml", settings)
     write_text(folder / "machine.txt", f"{describe_machine()}\nadjoint-dsmc {code_version()}\ncommit {commit()}\n")

@@ -13,7 +13,7 @@ from ...layout import count
 from ...style import IN_REPLICAS, METHODS, MOMENT_ADJOINT, new_figure
 from ...summaries import Summaries
 from .plan import GRID_METHODS, MESH, REPLICAS
-from .summary import Point, curve
+from .summary import CostPoint, curve
 
 
 class Label(NamedTuple):
@@ -47,14 +47,14 @@ LOOKS = METHODS | {
 }
 
 
-def _write(panel: Any, text: str, at: Point, direction: tuple[int, int], **font: Any) -> None:
+def _write(panel: Any, text: str, at: CostPoint, direction: tuple[int, int], **font: Any) -> None:
     x, y = direction
     align = {"ha": ("right", "center", "left")[x + 1], "va": ("top", "center", "bottom")[y + 1]}
     offset = (6 * x, (4 if x else 11) * y)
     panel.annotate(text, (at.seconds, at.error), offset, textcoords="offset points", in_layout=False, **align, **font)
 
 
-def _draw(panel: Any, method: str, points: list[Point], label: Label | str) -> None:
+def _draw(panel: Any, method: str, points: list[CostPoint], label: Label | str) -> None:
     look, last = LOOKS[method], points[-1]
     _, seconds, error, error_of_error, is_timed = map(np.array, zip(*points, strict=True))
     panel.errorbar(seconds, error, np.minimum(error_of_error, error / 2), color=look.color, marker=look.marker)
@@ -74,7 +74,7 @@ def _draw_all(panel: Any, summary: xr.Dataset, tables: Summaries, labels: Mappin
         _draw(panel, method, curve(summary, tables, method), labels[method])
 
 
-def _guide(panel: Any, points: list[Point]) -> None:
+def _guide(panel: Any, points: list[CostPoint]) -> None:
     ends = np.array([points[0].seconds, points[-1].seconds])
     heights = 0.7 * points[0].error * (ends / ends[0]) ** (-1 / 3)
     panel.plot(ends, heights, ":", color="0.3")

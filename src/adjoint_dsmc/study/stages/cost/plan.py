@@ -1,10 +1,10 @@
 """This stage's settings, and what its jobs need."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, TypeAdapter
 
-from ....support.checks import InputError
+from ....support.checks import InputError, suggestion
 from ....support.sizes import DELAUNAY_BYTES, GRID_BYTES
 from ...config import Count, Crowd, Points, Several, Sorted, Stage, Study
 from ...job import Job, Runs, seeded
@@ -22,22 +22,44 @@ _FORWARD_RUNS = {"dsmc_type": 5, REPLICAS: 0.1, "rate_adjoint_dsmc": 5, "rate_mo
 """A run with its gradient takes as long as about this many forward runs; for the other methods, 1.2."""
 
 
-class Cost(Stage):
-    particles: Annotated[list[Crowd], Sorted, Field(min_length=2)]
+Counts = Annotated[list[Crowd], Sorted, Field(min_length=2)]
+OTHERS = "others"
+
+
+def _list_or_lists_by_method(given: Any) -> Any:
+    """Check the form that was given. pydantic would list the faults of both."""
+    if not isinstance(given, dict):
+        return TypeAdapter(Counts).validate_python(given)
+    keys = (*PARTICLE_METHODS, REPLICAS, *RATE_METHODS, OTHERS)
+    for key in given:
+        if key not in keys:
+            raise ValueError(f"there is no key '{key}'; {suggestion(str(key), keys)}")
+    return TypeAdapter(dict[str, Counts]).validate_python(given)
+
+
+class CostSection(Stage):
+    particles: Annotated[list[int] | dict[str, list[int]], BeforeValidator(_list_or_lists_by_method)]
     runs: Several
     batch: Count
     timed_particles: Annotated[list[Crowd], Sorted]
-    delaunay_particles: Annotated[list[Crowd], Sorted, Field(min_length=2)]
+    delaunay_particles: Counts
     delaunay_runs: Several
     rate_runs: Several
     grid_points: Annotated[list[Points], Sorted, Field(min_length=2)]
 
+    def swept_particles(self, method: str) -> list[int]:
+        if method == MESH:
+            return self.delaunay_particles
+        if isinstance(self.particles, list):
+            return self.particles
+        return self.particles.get(method, self.particles[OTHERS])
 
-class Config(Study):
-    cost: Cost
+
+class CostConfig(Study):
+    cost: CostSection
 
 
-class Sweep(Runs):
+class TimedSweep(Runs):
     method: str
     sizes: list[int] | None = None
     """The particle counts of a particle method."""
@@ -45,26 +67,21 @@ class Sweep(Runs):
     """The grids of a grid method."""
 
 
-def measure(config: Config, method: str, purpose: str, first: int, last: int) -> Job:
+def measure(config: CostConfig, method: str, purpose: str, first: int, last: int) -> Job:
     """A job has one method, so that its peak memory is that method's. "timed" has too few runs for an error."""
     size = config.cost
+    swept = size.swept_particles(method)
     if method in GRID_METHODS:
-        fields = seeded(config, f"cost/{purpose}", size.particles[-1], first, last)
-        runs = Sweep(**fields, method=method, points=size.grid_points)
+        fields = seeded(config, f"cost/{purpose}", swept[-1], first, last)
+        runs = TimedSweep(**fields, method=method, points=size.grid_points)
         extra, seconds = GRID_BYTES * size.grid_points[-1] ** 3, sum(map(runs.grid_seconds, size.grid_points))
     else:
-        sizes = (
-            size.timed_particles
-            if purpose == "timed"
-            else size.delaunay_particles
-            if method == MESH
-            else size.particles
-        )
+        sizes = size.timed_particles if purpose == "timed" else swept
         if method == REPLICAS:  # they are quick enough for an error at every size
-            sizes = sorted({*size.particles, *size.timed_particles})
+            sizes = sorted({*swept, *size.timed_particles})
         if not sizes:
             raise InputError("cost.timed_particles: there are none")
-        runs = Sweep(**seeded(config, f"cost/{purpose}", sizes[-1], first, last), method=method, sizes=sizes)
+        runs = TimedSweep(**seeded(config, f"cost/{purpose}", sizes[-1], first, last), method=method, sizes=sizes)
         extra, seconds = 0, _FORWARD_RUNS.get(method, 1.2) * runs.forward_seconds * sum(sizes) / sizes[-1]
         if method == MESH:
             extra, seconds = DELAUNAY_BYTES * sizes[-1], runs.delaunay_seconds(sum(sizes))
@@ -72,7 +89,7 @@ def measure(config: Config, method: str, purpose: str, first: int, last: int) ->
     return Job(runs, memory + extra, seconds, one_thread=True)
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: CostConfig) -> list[Job]:
     timed = [measure(config, method, "timed", 0, 0) for method in TIMED_METHODS if config.cost.timed_particles]
     return timed + [
         measure(config, method, "sweep", 0, 0)

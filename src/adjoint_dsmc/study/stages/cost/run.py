@@ -23,7 +23,7 @@ from ....support.statistics import derived_seed
 from ...grids import on_grid
 from ...runs import in_temperature, seed_variable, setup_of, timed
 from ...task import Task
-from .plan import REPLICAS, Sweep
+from .plan import REPLICAS, TimedSweep
 
 M4_X, M6_X = Moment(4, 0, 0), Moment(6, 0, 0)
 RELATIVE_STEP = 0.2
@@ -32,7 +32,7 @@ _IN_RATE = {"rate_adjoint_dsmc": AdjointDsmc(), "rate_moment_adjoint": MomentAdj
 _GRIDS = {"grid": SCHEMES["published"], "grid_improved": SCHEMES["improved"]}
 
 
-def _difference(task: Task[Sweep], size: int, seed: int) -> tuple[float, float, float]:
+def _difference(task: Task[TimedSweep], size: int, seed: int) -> tuple[float, float, float]:
     """The sixth moment has a third derivative, so its best step shrinks as N^(−1/6)."""
     method, temperature = task.settings.method, np.array(task.settings.temperature)
     objective, fraction = (M6_X, min(0.9, 3 * size ** (-1 / 6))) if method == "sixth_moment" else (M4_X, RELATIVE_STEP)
@@ -46,7 +46,7 @@ def _difference(task: Task[Sweep], size: int, seed: int) -> tuple[float, float, 
     return (above - below) / (2 * fraction * temperature[0]), second, first
 
 
-def _estimate(task: Task[Sweep], size: int, seed: int) -> tuple[float, float, float]:
+def _estimate(task: Task[TimedSweep], size: int, seed: int) -> tuple[float, float, float]:
     """Return the estimate, the time that it adds, and the forward run's time."""
     method, seed = task.settings.method, derived_seed(seed, size)
     if method in _GRIDS:
@@ -68,7 +68,7 @@ def _estimate(task: Task[Sweep], size: int, seed: int) -> tuple[float, float, fl
     return found[0, 0], added, forward
 
 
-def measure(task: Task[Sweep]) -> None:
+def measure(task: Task[TimedSweep]) -> None:
     sizes = task.settings.sizes or task.settings.points or []
     load_kernels()
     warm_up = dataclasses.replace(task, settings=task.settings.model_copy(update={"particles": 100}))

@@ -112,7 +112,7 @@ def measured(summary: xr.Dataset, method: str) -> xr.Dataset:
     return summary.isel(point=(summary.point_method == method).values).sel({"method": method}).sortby("size")
 
 
-class Point(NamedTuple):
+class CostPoint(NamedTuple):
     size: int
     seconds: float
     error: float
@@ -121,7 +121,7 @@ class Point(NamedTuple):
     """If not, the time is scaled in proportion to N from the nearest size that was timed."""
 
 
-def table_points(summary: xr.Dataset, tables: Summaries, method: str) -> Iterator[Point]:
+def table_points(summary: xr.Dataset, tables: Summaries, method: str) -> Iterator[CostPoint]:
     """Yield a method's point from the runs behind Tables 3 to 6, if the study has those."""
     for table in (table for table in tables.values() if method in table.method):
         own = table.sel({"method": method, "objective": "m4_x", "parameter": "T_x"})
@@ -129,7 +129,7 @@ def table_points(summary: xr.Dataset, tables: Summaries, method: str) -> Iterato
         if method in GRID_METHODS:
             timed = measured(summary, method).swap_dims(point="size").seconds.to_series()
             if seconds := float(own.get("seconds", timed.get(int(own.points), 0))):  # format 1 has no time of its own
-                yield Point(int(own.points), seconds, abs(bias), float(own.gradient_standard_error))
+                yield CostPoint(int(own.points), seconds, abs(bias), float(own.gradient_standard_error))
             continue
         size, error = int(own.particles), math.sqrt(bias**2 + (runs - 1) * float(own.gradient_standard_error) ** 2)
         if method == MESH:  # format 1 has only the stage's total, nearly all of which is the mesh's
@@ -140,12 +140,12 @@ def table_points(summary: xr.Dataset, tables: Summaries, method: str) -> Iterato
             timed = measured(summary, timed_method)
             nearest = timed.isel(point=int(np.argmin(np.abs(np.log(timed["size"].values / size)))))
             seconds, is_timed = float(nearest[name] / nearest["size"]) * size, int(nearest["size"]) == size
-        yield Point(size, seconds, error, error / math.sqrt(2 * runs), is_timed)
+        yield CostPoint(size, seconds, error, error / math.sqrt(2 * runs), is_timed)
 
 
-def curve(summary: xr.Dataset, tables: Summaries, method: str) -> list[Point]:
+def curve(summary: xr.Dataset, tables: Summaries, method: str) -> list[CostPoint]:
     """Return a method's sweep, continued as far as any run of the study goes."""
     own = measured(summary, method).dropna("point", subset=["error"])
     columns = (own[name].values.tolist() for name in ("size", "seconds", "error", "error_standard_error"))
-    points = [Point(*row) for row in zip(*columns, strict=True)]
+    points = [CostPoint(*row) for row in zip(*columns, strict=True)]
     return points + [point for point in table_points(summary, tables, method) if point.size > points[-1].size]

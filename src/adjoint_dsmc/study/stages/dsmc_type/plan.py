@@ -13,21 +13,21 @@ class Delaunay(Ensemble):
     particles: Crowd
 
 
-class Sizes(Sampled):
+class DsmcTypeSection(Sampled):
     delaunay: Delaunay
 
 
-class Config(Study):
-    dsmc_type: Sizes
+class DsmcTypeConfig(Study):
+    dsmc_type: DsmcTypeSection
 
 
-class Estimated(Runs):
+class EstimatorRuns(Runs):
     estimators: list[str]
 
 
-def differentiate(config: Config, estimator: str, particles: int, first: int, last: int) -> Job:
+def differentiate(config: DsmcTypeConfig, estimator: str, particles: int, first: int, last: int) -> Job:
     purpose, meshed = ("delaunay", particles) if estimator == "delaunay" else ("dsmc_type", 0)
-    runs = Estimated(
+    runs = EstimatorRuns(
         **seeded(config, f"{purpose}/{particles}", particles, first, last), estimators=ESTIMATORS[estimator]
     )
     memory = runs.run_bytes + 80 * particles + DELAUNAY_BYTES * meshed
@@ -37,6 +37,6 @@ def differentiate(config: Config, estimator: str, particles: int, first: int, la
 reader_of_tapes = differentiate
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: DsmcTypeConfig) -> list[Job]:
     sizes = {"regression": config.dsmc_type, "delaunay": config.dsmc_type.delaunay}
     return [differentiate(config, name, size.particles, 0, size.batch - 1) for name, size in sizes.items()]

@@ -10,7 +10,7 @@ from ....support.netcdf import Variable
 from ...names import GRADIENT_AXES, labels
 from ...runs import SIX, each_run, in_temperature, seed_variable, timed
 from ...task import Task
-from .plan import Estimated
+from .plan import EstimatorRuns
 
 
 def bump(temperature: float) -> Observable:
@@ -23,7 +23,7 @@ def bump(temperature: float) -> Observable:
     return Observable(value, lambda v: -2 / temperature * (v - centre) * value(v)[:, None])
 
 
-def differentiate(task: Task[Estimated]) -> None:
+def differentiate(task: Task[EstimatorRuns]) -> None:
     estimators, window = task.settings.estimators, bump(float(np.mean(task.settings.temperature)))
 
     def measure(run: Run) -> tuple[Array, Array, Array]:

@@ -15,23 +15,23 @@ class Fields(Stage):
     points: Points
 
 
-class Config(Study):
+class FieldsConfig(Study):
     fields: Fields
 
 
-class OnGrid(Runs):
+class FieldsRun(Runs):
     points: Points
 
 
-def solve(config: Config, particles: int, points: int) -> Job:
-    run = OnGrid(**seeded(config, "fields", particles), points=points)
+def solve(config: FieldsConfig, particles: int, points: int) -> Job:
+    run = FieldsRun(**seeded(config, "fields", particles), points=points)
     memory, seconds = run.grid_bytes(points) + 32 * particles, run.grid_seconds(points) + 10 * run.forward_seconds
     return Job(run, memory, seconds, reads_tapes=True)
 
 
-def reader_of_tapes(config: Config, variant: str, particles: int, points: int) -> Job:
+def reader_of_tapes(config: FieldsConfig, variant: str, particles: int, points: int) -> Job:
     return solve(config, particles, points)
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: FieldsConfig) -> list[Job]:
     return [solve(config, config.fields.particles, config.fields.points)]

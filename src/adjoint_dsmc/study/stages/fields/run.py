@@ -17,7 +17,7 @@ from ....support.threads import blocks
 from ...names import labels
 from ...runs import each_run
 from ...task import Task
-from .plan import OnGrid
+from .plan import FieldsRun
 
 M4_X = Moment(4, 0, 0)
 REACH = 3
@@ -75,7 +75,7 @@ def compare_adjoints(run: Run, points: int, bins: int) -> Comparison:
     )
 
 
-def solve(task: Task[OnGrid]) -> None:
+def solve(task: Task[FieldsRun]) -> None:
     (found,) = each_run(task, lambda run: compare_adjoints(run, task.settings.points, bins=12))
     particles = Variable("axis bin", found.particles, "mean of the adjoint particles' component at time 0")
     variables = labels("axis", list("xyz"), "velocity component") | with_error(

@@ -16,14 +16,14 @@ STARTS = list(_SHIFTS)
 """`Tx+0.5` has T_x raised by half a step."""
 
 
-class FiniteDifference(Sampled):
+class FiniteDifferenceSection(Sampled):
     common_particles: Particles
     replicas: bool
     relative_step: Annotated[float, Field(gt=0, lt=1), Number]
 
 
-class Config(Study):
-    finite_difference: FiniteDifference
+class FiniteDifferenceConfig(Study):
+    finite_difference: FiniteDifferenceSection
 
 
 class Perturbed(Runs):
@@ -33,12 +33,12 @@ class Perturbed(Runs):
     """Whether each run is a set of replicas with as many particles."""
 
 
-def _temperature(config: Config, start: str) -> list[float]:
+def _temperature(config: FiniteDifferenceConfig, start: str) -> list[float]:
     (axis, offset), step = _SHIFTS[start], config.finite_difference.relative_step * min(config.temperature)
     return [float(f"{value + offset * step * (k == axis):.15g}") for k, value in enumerate(config.temperature)]
 
 
-def perturbed(config: Config, temperature: str, particles: int, first: int, last: int) -> Job:
+def perturbed(config: FiniteDifferenceConfig, temperature: str, particles: int, first: int, last: int) -> Job:
     """Each start has seeds of its own. With the temperature "common", one job takes all but the centre."""
     fields = seeded(config, f"finite_difference/{temperature}/{particles}", particles, first, last)
     starts = [_temperature(config, start) for start in (STARTS[1:] if temperature == "common" else [temperature])]
@@ -49,10 +49,10 @@ def perturbed(config: Config, temperature: str, particles: int, first: int, last
     return Job(runs, runs.velocity_bytes, len(starts) * runs.forward_seconds)
 
 
-def caption_note(config: Config) -> str:
+def caption_note(config: FiniteDifferenceConfig) -> str:
     return REPLICAS_NOTE if config.finite_difference.replicas else ""
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: FiniteDifferenceConfig) -> list[Job]:
     size = config.finite_difference
     return [perturbed(config, "centre", particles, 0, 0) for particles in (size.particles, size.common_particles)]

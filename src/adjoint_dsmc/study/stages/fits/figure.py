@@ -8,7 +8,7 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, SymmetricalLogLocator
 
-from ....flows.figure import with_units
+from ....flows.output.figure import with_units
 from ....support.tables import plus_minus
 from ...style import new_figure
 
@@ -27,26 +27,32 @@ def _panels_of(fit: Any) -> dict[str, np.ndarray]:
 
 
 def _draw_panel(above: Any, below: Any, fit: Any, rows: np.ndarray) -> None:
-    position, observed, uncertainty = fit.position.values, fit.observed.values, fit.observed_uncertainty.values
-    weighted, names = np.isfinite(uncertainty).all(), list(dict.fromkeys(fit.series.values[rows]))
+    position = fit.position.values
+    observed = fit.observed.values
+    uncertainty = fit.observed_uncertainty.values
+    weighted = np.isfinite(uncertainty).all()
+    names = list(dict.fromkeys(fit.series.values[rows]))
     residual = (observed - fit.predicted.values) / (uncertainty if weighted else 1)
     for k, (name, colour) in enumerate(zip(names, sns.color_palette("colorblind", len(names)), strict=True)):
-        own, curve = fit.series.values == name, fit.isel(point=fit.curve_series.values == name)
+        in_series = fit.series.values == name
+        curve = fit.isel(point=fit.curve_series.values == name)
         look = {"color": colour, "marker": MARKERS[k % len(MARKERS)], "linestyle": "none", "markersize": 4}
-        x, y, band = curve.curve_position.values, curve.curve.values, 2 * curve.curve_uncertainty.values
+        x = curve.curve_position.values
+        y = curve.curve.values
+        band = 2 * curve.curve_uncertainty.values
         if len(x) > 1 and fit.position.long_name != "line of the file":
             above.fill_between(x, y - band, y + band, color=colour, alpha=0.3, linewidth=0)
             above.plot(x, y, color=colour, linewidth=1)
             if len(names) == 1:  # above, a narrow band hides behind its line
-                order = np.argsort(position[own])
-                unit = np.interp(x, position[own][order], uncertainty[own][order]) if weighted else 1
+                order = np.argsort(position[in_series])
+                unit = np.interp(x, position[in_series][order], uncertainty[in_series][order]) if weighted else 1
                 below.fill_between(x, -band / unit, band / unit, color=colour, alpha=0.15, linewidth=0)
         else:
             above.vlines(x, y - band, y + band, color=colour, alpha=0.3, linewidth=10)
             above.plot(x, y, "_", color=colour, markersize=14)
-        bars = 2 * uncertainty[own] if weighted else None
-        above.errorbar(position[own], observed[own], bars, label=name.replace("$", r"\$"), **look)
-        below.errorbar(position[own], residual[own], 2 if weighted else None, **look)
+        bars = 2 * uncertainty[in_series] if weighted else None
+        above.errorbar(position[in_series], observed[in_series], bars, label=name.replace("$", r"\$"), **look)
+        below.errorbar(position[in_series], residual[in_series], 2 if weighted else None, **look)
     if "by_slip_laws" in fit and (by_laws := rows & (fit.by_slip_laws.values == 1)).any():
         rings = {"facecolors": "none", "edgecolors": "0.4", "linewidths": 0.6, "s": 70}
         above.scatter(position[by_laws], observed[by_laws], label="by the slip and jump laws", **rings)
@@ -100,7 +106,8 @@ def draw_fits(fits: Mapping[str, Any]) -> Figure:
     figure, _ = new_figure(columns, len(fits), width=4.2, height=4.4)
     figure.clear()
     for part, (title, fit) in zip(figure.subfigures(len(fits), squeeze=False).flat, fits.items(), strict=True):
-        grid, panels = part.add_gridspec(2, columns, height_ratios=(5, 2)), _panels_of(fit)
+        grid = part.add_gridspec(2, columns, height_ratios=(5, 2))
+        panels = _panels_of(fit)
         for column, (label, rows) in enumerate(panels.items()):
             above = part.add_subplot(grid[0, column], ylabel=label)
             _draw_panel(above, part.add_subplot(grid[1, column], sharex=above), fit, rows)

@@ -1,18 +1,17 @@
 """A fit that the study's configuration lists."""
 
+from ....calibration.fit import fit
+from ....calibration.output import as_variables
 from ....kernels.jit import load_kernels
-from ....optimise.fit import fit
-from ....optimise.fit_output import as_variables
-from ....optimise.flow_fit import fit_flows
 from ...task import Task
-from .plan import Request, with_files
+from .options import request_for
+from .plan import FitSettings
 
 
-def fit_file(task: Task[Request]) -> None:
+def fit_file(task: Task[FitSettings]) -> None:
     load_kernels()
-    options = with_files(task.settings.options) | {"seed": task.settings.seed, "threads": task.threads}
-    path = task.inputs["observations"][0]
+    settings = task.settings
     with task.working():
-        result = fit_flows(path, options) if "case" in options else fit(path, {"replicas": False} | options)
+        result = fit(request_for(task.inputs["observations"][0], settings.options, settings.seed, task.threads))
         variables = as_variables(result)
     task.write(result.title, variables, **result.settings)

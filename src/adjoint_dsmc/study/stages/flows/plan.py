@@ -25,7 +25,7 @@ class Flows(Stage):
         return list(dict.fromkeys(f"{number:g}" for number in getattr(self, case)))
 
 
-class Config(Study):
+class FlowsConfig(Study):
     flows: Flows
 
 
@@ -41,24 +41,24 @@ class Adjoint(Settings):
     knudsen: float
 
 
-class Cost(Settings):
+class Timings(Settings):
     durations: list[float]
 
 
-def forward(config: Config, case: str, knudsen: str, run: str) -> Job:
+def forward(config: FlowsConfig, case: str, knudsen: str, run: str) -> Job:
     seed = derived_seed(config.seed, "flows", case, float(knudsen), int(run))
     flow = OneFlow(seed=seed, case=case, knudsen=float(knudsen), tolerance=config.flows.tolerance)
     return Job(flow, 2e8, 2 + 5e-5 / flow.tolerance**2 * (1 + 0.1 / flow.knudsen**2))
 
 
-def adjoint(config: Config, case: str, knudsen: str) -> Job:
+def adjoint(config: FlowsConfig, case: str, knudsen: str) -> Job:
     return Job(Adjoint(seed=config.seed, case=case, knudsen=float(knudsen)), 2e8, config.flows.runs, one_thread=True)
 
 
-def cost(config: Config) -> Job:
+def cost(config: FlowsConfig) -> Job:
     durations = config.flows.durations
-    return Job(Cost(seed=config.seed, durations=durations), 2e8, 5 + 0.3 * sum(durations), one_thread=True)
+    return Job(Timings(seed=config.seed, durations=durations), 2e8, 5 + 0.3 * sum(durations), one_thread=True)
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: FlowsConfig) -> list[Job]:
     return [cost(config), *(forward(config, case, config.flows.rarefactions(case)[0], "0") for case in CASES)]

@@ -6,21 +6,23 @@ import warnings
 
 import numpy as np
 
-from ....flows import tape_file
+from ....estimation.estimated import Estimated, EstimateWarning
 from ....flows.case import Case
-from ....flows.estimates import Estimator
+from ....flows.growth import sample
+from ....flows.output import flow_file
 from ....flows.request import Request
-from ....flows.simulate import sample, solve
-from ....flows.slab import Slab, Wall
-from ....gradients.estimated import Estimated, EstimateWarning
+from ....flows.simulate import solve
+from ....flows.slab.estimator import SlabEstimator
+from ....flows.slab.geometry import Slab
 from ....kernels.jit import load_kernels
 from ....physics.vss import BOLTZMANN, VSSGas
+from ....physics.walls import Wall
 from ....support.checks import Array
 from ....support.netcdf import Variable, with_error
 from ....support.statistics import derived_seed, over_runs
 from ...names import labels
 from ...task import Task
-from .plan import Adjoint, Cost, OneFlow
+from .plan import Adjoint, OneFlow, Timings
 
 SPEED = math.sqrt(2)
 """The most probable one, c = √(2kT/m)."""
@@ -46,10 +48,10 @@ def forward(task: Task[OneFlow]) -> None:
     load_kernels()
     with task.working():
         tape, doubts = sample(Request.checked(case, seed=flow.seed, tolerance=flow.tolerance, threads=task.threads))
-    tape_file.write(task.output, tape, doubts, task.cpu_seconds)
+    flow_file.write(task.output, tape, doubts, task.cpu_seconds)
 
 
-def _coefficients(estimator: Estimator, case: str) -> dict[str, Array]:
+def _coefficients(estimator: SlabEstimator, case: str) -> dict[str, Array]:
     """Return S = shear/(p ΔU/c), Q = heat/(p c ΔT/T) or G = flow rate/(ρ F width²/c), for each group.
 
     At rest they are gradients. Those are taken with the walls changed in opposite ways, which has the least noise.
@@ -72,9 +74,9 @@ def _coefficients(estimator: Estimator, case: str) -> dict[str, Array]:
 def adjoint(task: Task[Adjoint]) -> None:
     found = []
     for path in task.inputs["flows"]:
-        tape, _, _ = tape_file.read(path)
+        tape, _, _ = flow_file.read(path)
         with task.working():
-            found.append(_coefficients(Estimator(tape), task.settings.case))
+            found.append(_coefficients(SlabEstimator(tape), task.settings.case))
     names = list(found[0])
     pooled = over_runs(np.concatenate([np.transpose([own[name] for name in names]) for own in found]))
     variables = labels("coefficient", names, "coefficient; a slope is the other one's derivative in ln Kn")
@@ -99,7 +101,7 @@ def _both_ways(seed: int, duration: float) -> tuple[list[Array], list[Array], li
     found = shear(case, COMPARED)
     middle, slopes, errors = time.process_time(), [], []
     for name in COMPARED:
-        step = RELATIVE_STEP * case.scales[name]
+        step = RELATIVE_STEP * case.described[name].scale
         below, above = (
             shear(case.with_parameters({name: case.parameters[name] + s}), (), name, s) for s in (-step, step)
         )
@@ -115,7 +117,7 @@ def _both_ways(seed: int, duration: float) -> tuple[list[Array], list[Array], li
     )
 
 
-def cost(task: Task[Cost]) -> None:
+def cost(task: Task[Timings]) -> None:
     load_kernels()
     with task.working():
         slopes, errors, seconds = zip(

@@ -17,7 +17,7 @@ SCHEMES = {"published": _PUBLISHED, "improved": _IMPROVED, "ablation": _ABLATION
 """The variants that a job solves, each with its remedies. "noise" has six small runs, for the sampling error."""
 
 
-class Sizes(Stage):
+class GridSection(Stage):
     particles: Particles
     published_points: Points
     improved_points: Points
@@ -35,8 +35,8 @@ class Sizes(Stage):
         return {"scheme": scheme, "particles": particles, "points": points}
 
 
-class Config(Study):
-    grid: Sizes
+class GridConfig(Study):
+    grid: GridSection
 
 
 class Variants(Runs):
@@ -45,7 +45,7 @@ class Variants(Runs):
     objectives: list[str]
 
 
-def differentiate(config: Config, scheme: str, particles: int, points: int) -> Job:
+def differentiate(config: GridConfig, scheme: str, particles: int, points: int) -> Job:
     fields = seeded(config, "grid_noise", particles, 0, 5) if scheme == "noise" else seeded(config, "grid", particles)
     objectives = ["T_z", "m4_y"] if scheme == "ablation" else OBJECTIVES
     runs = Variants(**fields, points=points, variants=SCHEMES[scheme], objectives=objectives)
@@ -56,5 +56,5 @@ def differentiate(config: Config, scheme: str, particles: int, points: int) -> J
 reader_of_tapes = differentiate
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: GridConfig) -> list[Job]:
     return [differentiate(config, **config.grid.of(scheme)) for scheme in SCHEMES]

@@ -18,7 +18,7 @@ class ManyUnknowns(Stage):
     regularisation: Annotated[float, Field(ge=0), Number]
 
 
-class Config(Study):
+class ManyUnknownsConfig(Study):
     many_unknowns: ManyUnknowns
 
 
@@ -30,12 +30,12 @@ class Recovery(Settings):
     regularisation: float
 
 
-def recover(config: Config) -> Job:
+def recover(config: ManyUnknownsConfig) -> Job:
     own = Recovery(seed=config.seed, **config.many_unknowns.model_dump(exclude={"enabled"}))
     return Job(
         own, 200 * max(own.particles, own.data_particles), 4e-6 * (own.particles * own.iterations + own.data_particles)
     )
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: ManyUnknownsConfig) -> list[Job]:
     return [recover(config)]

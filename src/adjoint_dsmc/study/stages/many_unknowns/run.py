@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from ....gradients.api import gradient
 from ....kernels.jit import load_kernels
-from ....optimise.problem import Problem
+from ....models.uniform import UniformModel
+from ....optimise.reduced import ReducedObjective
 from ....physics.custom_law import CustomLaw
 from ....physics.objective import LeastSquares, Term
 from ....physics.observables import Observable
@@ -97,7 +98,8 @@ def recover(task: Task[Recovery]) -> None:
         terms = [Term(observable, experiment.steps) for observable in windows]
         objective = LeastSquares([(observable, None) for observable in windows], forward_means(experiment, terms))
         guess = cloud(np.random.default_rng(guess_seed).standard_normal((settings.centres, 3)))
-        problem = Problem(guess, objective, particles=settings.particles, dt=DT, t_final=T_FINAL, seed=seed)
+        setup = Setup.checked(guess, particles=settings.particles, dt=DT, t_final=T_FINAL, seed=seed)
+        problem = ReducedObjective(UniformModel(setup, objective))
         weight, misfits = settings.regularisation / settings.centres, []
 
         def regularised(x: Array) -> tuple[float, Array]:

@@ -16,7 +16,7 @@ class Optimisation(Sampled):
     inverse_observed: Triple
 
 
-class Config(Study):
+class OptimisationConfig(Study):
     optimisation: Optimisation
 
 
@@ -26,7 +26,7 @@ class Example(Runs):
     iterations: int
 
 
-def _runs(config: Config, example: str, purpose: str, particles: int, first: int, last: int) -> Example:
+def _runs(config: OptimisationConfig, example: str, purpose: str, particles: int, first: int, last: int) -> Example:
     size = config.optimisation
     fields = seeded(config, f"{purpose}/{particles}", particles, first, last)
     if example == "inverse":
@@ -34,17 +34,17 @@ def _runs(config: Config, example: str, purpose: str, particles: int, first: int
     return Example(**fields, example=example, iterations=size.iterations)
 
 
-def optimise(config: Config, example: str, particles: int, first: int, last: int) -> Job:
+def optimise(config: OptimisationConfig, example: str, particles: int, first: int, last: int) -> Job:
     runs = _runs(config, example, example, particles, first, last)
     solves = runs.iterations * (2.5 if example == "inverse" else 1)
     return Job(runs, runs.run_bytes + runs.velocity_bytes, 2 * solves * runs.forward_seconds)
 
 
-def noise(config: Config, example: str) -> Job:
+def noise(config: OptimisationConfig, example: str) -> Job:
     particles = min(config.optimisation.particles, NOISE_PARTICLES)
     runs = _runs(config, example, f"optimum_noise/{example}", particles, 0, NOISE_RUNS - 1)
     return Job(runs, runs.run_bytes + runs.velocity_bytes, 2 * runs.forward_seconds)
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: OptimisationConfig) -> list[Job]:
     return [optimise(config, "inverse", config.optimisation.particles, 0, 0)]

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from ....models.uniform import UniformModel
 from ....optimise.minimisers import Iterate, quasi_newton, steepest_descent
-from ....optimise.problem import Problem
+from ....optimise.reduced import ReducedObjective
 from ....physics.gaussian import Gaussian
 from ....physics.objective import LeastSquares
 from ....physics.observables import Moment, Polynomial
+from ....run.setup import Setup
 from ....support.checks import Array
 from ....support.netcdf import Variable
 from ...names import PARAMETER_AXIS, labels
@@ -34,7 +36,8 @@ def optimise(task: Task[Example]) -> None:
     def histories(seed: int) -> list[Array]:
         sizes = settings.model_dump(include={"particles", "dt", "t_final"})
         start, gas, fixed = Gaussian(settings.temperature), gas_of(settings), {"temperature": ~free}
-        problem = Problem(start, objective, **sizes, seed=seed, gas=gas, threads=task.threads, fixed=fixed)
+        setup = Setup.checked(start, **sizes, seed=seed, gas=gas, threads=task.threads)
+        problem = ReducedObjective(UniformModel(setup, objective), fixed)
 
         def table(history: list[Iterate]) -> Array:
             rows = np.full((length, 6), np.nan)

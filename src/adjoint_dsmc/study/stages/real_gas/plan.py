@@ -19,11 +19,11 @@ class RealGas(Sampled):
         return [f"{time:g}" for time in sorted({round(collisions, 1) for collisions in self.collisions})]
 
 
-class Config(Study):
+class RealGasConfig(Study):
     real_gas: RealGas
 
 
-def compare(config: Config, time: str, particles: int, first: int, last: int) -> Job:
+def compare(config: RealGasConfig, time: str, particles: int, first: int, last: int) -> Job:
     """Hard spheres whose pairs collide at 0.5|u|. A particle then collides about once in unit time."""
     seeds = seeded(config, f"real_gas/{float(time)}", particles, first, last)["seeds"]
     runs = Runs(
@@ -38,10 +38,10 @@ def compare(config: Config, time: str, particles: int, first: int, last: int) ->
     return Job(runs, runs.run_bytes + 150 * particles, 55 * runs.forward_seconds, reads_tapes=True)
 
 
-def reader_of_tapes(config: Config, variant: str, particles: int, first: int, last: int) -> Job:
+def reader_of_tapes(config: RealGasConfig, variant: str, particles: int, first: int, last: int) -> Job:
     return compare(config, variant.removeprefix("t"), particles, first, last)
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: RealGasConfig) -> list[Job]:
     size = config.real_gas
     return [compare(config, size.times[-1], size.particles, 0, size.batch - 1)]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ....estimation.estimated import EstimateWarning
 from ....gradients.api import gradient
-from ....gradients.estimated import EstimateWarning
 from ....gradients.finite_difference import FiniteDifference
 from ....gradients.method import Gradient, sources_of
 from ....gradients.moment_adjoint import MomentAdjoint

@@ -8,34 +8,34 @@ TITLE = "One tape, three solvers"
 SOLVERS = ("adjoint_dsmc", "dsmc_type", "grid_improved")
 
 
-class Sizes(Stage):
+class SharedTapeSection(Stage):
     particles: Crowd
     points: Points
 
 
-class Config(Study):
-    shared_tape: Sizes
+class SharedTapeConfig(Study):
+    shared_tape: SharedTapeSection
 
 
-class OnGrid(Runs):
+class GridRun(Runs):
     points: Points
 
 
-def record(config: Config, particles: int) -> Job:
+def record(config: SharedTapeConfig, particles: int) -> Job:
     run = Runs(**seeded(config, "shared_tape", particles))
     return Job(run, run.run_bytes, 2 * run.forward_seconds)
 
 
-def by_particles(config: Config, particles: int) -> Job:
+def by_particles(config: SharedTapeConfig, particles: int) -> Job:
     run = Runs(**seeded(config, "shared_tape", particles))
     return Job(run, run.run_bytes + 3 * run.velocity_bytes, 10 * run.forward_seconds)
 
 
-def by_grid(config: Config, particles: int, points: int) -> Job:
-    run = OnGrid(**seeded(config, "shared_tape", particles), points=points)
+def by_grid(config: SharedTapeConfig, particles: int, points: int) -> Job:
+    run = GridRun(**seeded(config, "shared_tape", particles), points=points)
     return Job(run, run.grid_bytes(points), len(OBJECTIVES) * run.grid_seconds(points))
 
 
-def largest_jobs(config: Config) -> list[Job]:
+def largest_jobs(config: SharedTapeConfig) -> list[Job]:
     size = config.shared_tape
     return [by_particles(config, size.particles), by_grid(config, size.particles, size.points)]

@@ -13,7 +13,7 @@ from ...job import Runs
 from ...names import GRADIENT_AXES
 from ...runs import SIX, AnyRuns, each_seed, in_temperature, setup_of
 from ...task import Task
-from .plan import OnGrid
+from .plan import GridRun
 
 
 def record(task: Task[Runs]) -> None:
@@ -39,5 +39,5 @@ def by_dsmc_type(task: Task[Runs]) -> None:
     _solve(task, lambda run: in_temperature(run, SIX, DsmcType()))
 
 
-def by_grid(task: Task[OnGrid]) -> None:
+def by_grid(task: Task[GridRun]) -> None:
     _solve(task, lambda run: on_grid(run, SIX, task.settings.points, SCHEMES["improved"]))

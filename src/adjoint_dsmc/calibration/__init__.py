@@ -1,0 +1,1 @@
+"""Fits of gases and walls to observations."""

@@ -1,0 +1,1 @@
+"""The model of steady flows between walls."""

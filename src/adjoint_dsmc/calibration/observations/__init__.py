@@ -1,0 +1,1 @@
+"""Observation files, be they text or workbooks."""

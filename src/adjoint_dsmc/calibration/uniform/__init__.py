@@ -1,0 +1,1 @@
+"""The model of a uniform gas that relaxes in time."""

@@ -1,0 +1,1 @@
+"""Flows as files, tables and figures."""

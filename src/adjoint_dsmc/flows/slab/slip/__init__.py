@@ -1,0 +1,1 @@
+"""A slab near the continuum, by the slip and jump laws."""

@@ -1,0 +1,1 @@
+"""The loops that only a slab has: moving, sorting and sampling."""
