@@ -18,6 +18,7 @@ from .scaled_gas import ScaledGas
 from .units import Units
 
 RATE, EXPONENT, ALPHA, PROBE_RELAXATION, PARTNER_RELAXATION, EFFECTS = range(6)
+"""As in the kernels, which a case must be read without."""
 OF_PROBE, OF_PARTNER = range(2)
 
 

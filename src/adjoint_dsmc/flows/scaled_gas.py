@@ -115,6 +115,16 @@ class ScaledGas:
         persistence = 2 * self.reduced_mass / self.mass[:, None]
         return (self._pair_relaxation(1.0) * persistence) @ self.fraction / self.relaxation_rate(1.0)
 
+    @property
+    def shortest_time(self) -> float:
+        """The time in which the quickest species forgets its velocity, over that in which the gas's stress relaxes."""
+        return float(min(1 / self.quickness.max(), 1))
+
+    @property
+    def shortest_path(self) -> float:
+        """The same for the distance, and the species that gets least far."""
+        return float(min((1 / (self.quickness * np.sqrt(self.mass))).min(), 1))
+
     def _pair_relaxation(self, temperature: Any) -> Array:
         variance = np.multiply.outer(temperature, 2 / self.reduced_mass)
         speeds = variance ** (self.exponent / 2) * self._speed_moments

@@ -15,6 +15,7 @@ _COSINE = tuple(_F32((-1) ** k * math.pi ** (2 * k) / math.factorial(2 * k)) for
 _ARTANH = tuple(2 / (2 * k + 1) for k in reversed(range(10)))
 _SHORT_ARTANH = tuple(map(_F32, _ARTANH[-5:]))
 _EXPONENTIAL = tuple(1 / math.factorial(k) for k in reversed(range(14)))
+_SHORT_EXPONENTIAL = tuple(map(_F32, _EXPONENTIAL[-8:]))
 _LOG_2 = math.log(2)
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _SHORT_ROOT_HALF = _F32(math.sqrt(0.5)).view(_I32)
@@ -37,6 +38,15 @@ def short_log(x: Any) -> Any:
     mantissa = reinterpret(_I32(bits - _I32(exponent << _I32(23))))
     ratio = (mantissa - _F32(1)) / (mantissa + _F32(1))
     return _F32(exponent) * _F32(_LOG_2) + ratio * horner(_SHORT_ARTANH, ratio * ratio)
+
+
+@inline
+def short_exp(x: Any) -> Any:
+    """Return e to the power x, in single precision. Beyond ±80, x counts as that."""
+    x = min(max(x, _F32(-80)), _F32(80))
+    exponent = np.floor(x * _F32(1 / _LOG_2) + _F32(0.5))
+    power_of_two = reinterpret(_I32(_I32(_I32(exponent) + _I32(127)) << _I32(23)))
+    return horner(_SHORT_EXPONENTIAL, x - exponent * _F32(_LOG_2)) * power_of_two
 
 
 @inline

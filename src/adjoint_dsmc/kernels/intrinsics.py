@@ -39,6 +39,22 @@ def call_on_records(_: Any, address: Any, first: Any, offset: Any, second: Any) 
     return types.void(types.int64, first, types.int64, second), generate
 
 
+@intrinsic
+def add_at(_: Any, array: Any, place: Any, numbers: Any) -> Any:
+    """Add a tuple of doubles to a contiguous array from its flat `place` on, as whole vectors."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        kind = ir.VectorType(ir.DoubleType(), numbers.count)
+        vector = kind(ir.Undefined)
+        for lane, number in enumerate(cgutils.unpack_tuple(builder, arguments[2])):
+            vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), kind.as_pointer())
+        builder.store(builder.fadd(builder.load(address, align=8), vector), address, align=8)
+
+    return types.void(array, types.int64, numbers), generate
+
+
 def _multiply_add(builder: Any, operands: Any) -> Any:
     real = operands[0].type
     prototype = ir.FunctionType(real, [real] * 3)
@@ -50,6 +66,34 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     """Return a·b + c, in one instruction where the processor has it."""
     signature = types.float64(types.float64, types.float64, types.float64)
     return signature, lambda context, builder, _, values: _multiply_add(builder, values)
+
+
+@intrinsic(prefer_literal=True)
+def inner(_: Any, first: Any, first_place: Any, second: Any, second_place: Any, count: Any) -> Any:
+    """Return the inner product of `count` doubles from a flat place in each of two contiguous arrays.
+
+    `count` is a constant multiple of 16. A loop's sum would not vectorise, since that changes its order.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.VectorType(ir.DoubleType(), 16)
+        starts = []
+        for array in (0, 2):
+            data = context.make_array(signature.args[array])(context, builder, arguments[array]).data
+            starts.append(builder.bitcast(builder.gep(data, [arguments[array + 1]]), kind.as_pointer()))
+        fused = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * 3), "llvm.fmuladd.v16f64")
+        sums = kind(None)
+        for block in map(ir.IntType(64), range(count.literal_value // 16)):
+            sums = builder.call(
+                fused, [*(builder.load(builder.gep(start, [block]), align=8) for start in starts), sums]
+            )
+        for width in (8, 4, 2, 1):
+            lanes = ir.VectorType(ir.IntType(32), width)
+            halves = (lanes(list(range(begin, begin + width))) for begin in (0, width))
+            sums = builder.fadd(*(builder.shuffle_vector(sums, sums, half) for half in halves))
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return types.float64(first, types.int64, second, types.int64, count), generate
 
 
 @intrinsic

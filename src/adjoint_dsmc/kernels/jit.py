@@ -154,7 +154,17 @@ def inline(function: F) -> F:
 
 def routine(function: F) -> F:
     """Compile a helper that kernels call, and that is too long to copy into each of them."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
+    return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=True, **_FLAGS)(function))
+
+
+def lean(function: F) -> F:
+    """Compile a routine that makes no array. It then counts no references, each of which is an atomic operation."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, _nrt=False, **_FLAGS)(function))
+
+
+def lean_inline(function: F) -> F:
+    """Compile a helper that takes arrays into the routines that call it, without counting references to them."""
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_FLAGS)(function))
 
 
 def load_kernels() -> None:

@@ -66,6 +66,20 @@ def store_column(columns: Array, k: Any, value: Vec3) -> None:
 
 
 @inline
+def list_flagged(flags: Array, count: int, places: Array) -> int:
+    """List the places of the few ones among `count` bytes, and return how many they are. It looks at eight at once."""
+    flags[count : (count + 7) // 8 * 8] = 0
+    words = flags.view(np.uint64)
+    found = 0
+    for word in range((count + 7) // 8):
+        if words[word]:
+            for k in range(8 * word, 8 * word + 8):
+                places[np.uint64(found)] = k
+                found += flags[np.uint64(k)]
+    return found
+
+
+@inline
 def request(rows: Array, row: Any, width: int) -> None:
     """Prefetch a row of `width` numbers, which may straddle cache lines."""
     start = 8 * width * row
@@ -108,6 +122,11 @@ def midpoint(a: Vec3, b: Vec3) -> Vec3:
 @inline
 def dot(a: Vec3, b: Vec3) -> float:
     return multiply_add(a[0], b[0], multiply_add(a[1], b[1], a[2] * b[2]))
+
+
+@inline
+def cross(a: Vec3, b: Vec3) -> Vec3:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @inline

@@ -10,11 +10,12 @@ import numpy as np
 
 from ...kernels.flow.slab import sampling, steps
 from ...kernels.flow.slab.state import Channel, ProbeSums, Schedule, Tallies
-from ...kernels.flow.state import Cells, Collider, Molecules, Species
+from ...kernels.flow.state import Molecules
 from ...kernels.flow.walls import compiled_walls
 from ...support.checks import Array
 from ...support.threads import blocks, until_cancelled
 from .. import gas_effects
+from ..collisions import collider, empty_cells
 from ..results.result import Gain
 from . import stretches
 from .adjoint.sampler import ProbeSampler
@@ -68,7 +69,7 @@ class Chain:
         self.molecules = Molecules(
             x=population.x,
             v=np.ascontiguousarray(population.velocities.T),
-            partner=np.arange(size, dtype=np.uint32),
+            mark=np.arange(size, dtype=np.uint32),
             species=np.repeat(np.arange(len(gas), dtype=np.uint8), self.counts),
             rotation=population.rotation if gas.rotates else np.empty(0),
         )
@@ -76,17 +77,8 @@ class Chain:
         self.channel = Channel(
             compiled_walls([law.scatter for law in laws], [law.numbers for law in laws]), scaled.force
         )
-        fastest = plan.scales.fastest_pair
-        highest_rates = np.maximum.outer(gas.weight, gas.weight) * gas.rate * fastest**gas.exponent
-        self.law = Collider(
-            species=Species(gas.mass, gas.modes, gas.relaxation, gas.weight, np.cumsum(self.counts)),
-            rate=gas.rate,
-            exponent=gas.exponent,
-            alpha=gas.alpha,
-            bound=np.array([fastest.max() if gas.is_one_atom else highest_rates.max()]),
-            collisions=np.zeros(1, np.int64),
-            fresh_collisions=np.zeros(1, np.int64),
-        )
+        self.law = collider(gas, plan.scales.fastest_pair)
+        self.cells = empty_cells(size, np.empty(plan.cells))
 
     def warm_up(self, count: int) -> None:
         self._run(stretches.resting(self.plan, count), np.zeros((0, 2, len(self.counts), 0, 0)))
@@ -141,10 +133,11 @@ class Chain:
         size = len(self.molecules.x)
         tallies = self._tallies()
         samples = self.sampler.samples(products, effort * whole.flight.sum() / max(whole.snapshot.sum(), 1))
-        cells = Cells(np.empty(size, np.uint32), np.empty(self.plan.cells + 1, np.uint32), np.empty(size, np.uint32))
         for rows in until_cancelled(blocks(len(whole.flight), math.ceil(WORK_IN_A_CALL / (size + self.plan.cells)))):
             part = Schedule(*(entries[rows] for entries in whole))
-            steps.advance(self.seed, self.clock, part, self.molecules, self.channel, self.law, cells, tallies, samples)
+            steps.advance(
+                self.seed, self.clock, part, self.molecules, self.channel, self.law, self.cells, tallies, samples
+            )
             self.clock += len(part.flight)
             self.progress(size * int(np.count_nonzero(part.collision_time)))
         if len(products):

@@ -93,8 +93,12 @@ class Plan:
         return float(self.scales.hottest + self.scaled.gas.mass.max() * np.ptp(self.scales.velocities) ** 2 / 6)
 
     def snapshots(self, steps: int) -> int:
-        """Return how many there are in so many steps: two in the time in which a molecule forgets its velocity."""
-        return min(steps, math.ceil(2 * steps * self.dt / min(self.scales.relaxation_time, 1)))
+        """Return how many there are in so many steps: two in the time in which a molecule forgets its velocity.
+
+        In time, that is the quickest species'. A steady mixture needs only that of the gas as a whole.
+        """
+        memory = self.scales.relaxation_time / (self.scaled.gas.shortest_time if self.steady else 1)
+        return min(steps, math.ceil(2 * steps * self.dt / min(memory, 1)))
 
 
 def plan_for(request: Request, here: bool = True) -> Plan:

@@ -114,8 +114,8 @@ def _layer_time(guess: Continuum) -> float:
 
 def _for_every_species(scales: Scales, gas: ScaledGas) -> Scales:
     """The step follows the species that collides most often, and the cells the one that gets least far."""
-    time = min(1 / gas.quickness.max(), 1)
-    path = min((1 / (gas.quickness * np.sqrt(gas.mass))).min(), 1)
+    time = gas.shortest_time
+    path = gas.shortest_path
     return scales._replace(
         free_path=path * scales.free_path,
         relaxation_time=time * scales.relaxation_time,

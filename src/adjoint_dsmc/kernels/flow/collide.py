@@ -1,7 +1,4 @@
-"""Collisions within cells: Bird's no-time-counter scheme, with candidates that arrive as a Poisson process.
-
-Rounding each cell's expected number of candidates instead would make the error first order in the step, wherever
-cells hold few molecules.
+"""Collisions within cells, by Bird's no-time-counter scheme.
 
 With few molecules, a pair often collides twice in a row. The second collision relaxes nothing, which would raise the
 viscosity; so those are counted, and the rate is raised by their share. To give such a pair other partners instead would
@@ -12,189 +9,110 @@ import math
 
 import numpy as np
 
-from .. import elementary, random
-from ..jit import Array, Key, inline, routine
-from ..scattering import polar, scatter, soften
-from ..vectors import dot, load_column, store_column, subtract
-from .exchange import log_kept_share, relaxed, scatter_unlike
+from .. import random
+from ..jit import Array, Key, inline, lean, routine
+from ..vectors import Vec3, add, cross, dot, load_column, scale, store_column, subtract
+from .candidates import AT_ONCE, MARK, Candidates, choose, new_candidates, pair_laws, prepare
+from .exchange import relaxed
 from .state import Cells, Collider, Molecules
 
-_AT_ONCE = 128
-"""Candidates whose random numbers are made together, in loops that vectorise."""
+MOST_RAISE = 2
 
 
 @inline
-def _index_below(word: Key, low: int, count: Key) -> Key:
-    return (((word >> np.uint64(low)) & np.uint64(0xFFFFFFFF)) * count) >> np.uint64(32)
+def raise_for_repeats(collisions: int, repeats: int) -> float:
+    return min(MOST_RAISE, (collisions + 1) / (collisions - repeats + 1))
 
 
-@routine
-def _choose(
-    key: Key, batch: int, cells: Cells, per_pair: float, reached: tuple[int, float], pairs: Array
-) -> tuple[int, tuple[int, float]]:
-    """Fill `pairs` with the next candidates. Return how many there are, and the point that was reached.
-
-    The cells lie end to end on a line, each as long as the candidates that it expects. A point on it is a cell and the
-    distance from that cell's beginning.
-    """
+@lean
+def sort(cells: Cells, count: int) -> None:
+    """A counting sort of the indices. The molecules stay where they are, since few of them collide in a step."""
+    cell = cells.of_molecule
     start = cells.start
     order = cells.order
-    (cell, distance) = reached
-    gaps = np.empty(_AT_ONCE)
-    last = len(start) - 1
-    for k in range(_AT_ONCE):
-        gaps[k] = random.exponential(random.bits(key, 2 * _AT_ONCE * batch + k))
-    for k in range(_AT_ONCE):
-        distance += gaps[k]
-        while True:
-            if cell == last:
-                return k, (cell, distance)
-            held = np.int64(start[cell + 1]) - np.int64(start[cell])
-            length = per_pair * (held * (held - 1))
-            if distance < length:
-                break
-            cell += 1
-            distance -= length
-        word = random.bits(key, (2 * batch + 1) * _AT_ONCE + k)
-        first = _index_below(word, 0, np.uint64(held))
-        second = _index_below(word, 32, np.uint64(held - 1))
-        second += np.uint64(second >= first)
-        pairs[0, k] = order[start[cell] + first]
-        pairs[1, k] = order[start[cell] + second]
-    return _AT_ONCE, (cell, distance)
+    start[:] = 0
+    for i in range(count):
+        start[cell[i]] += 1
+    total = np.uint32(0)
+    for c in range(len(start)):
+        total += start[c]
+        start[c] = total
+    for i in range(count):
+        place = np.uint32(start[cell[i]] - 1)
+        start[cell[i]] = place
+        order[place] = i
 
 
 @routine
 def collide(key: Key, time: float, molecules: Molecules, cells: Cells, law: Collider) -> None:
-    if len(law.rate) == 1 and len(molecules.rotation) == 0:
-        _collide_atoms(key, time, molecules, cells, law)
-    else:
-        _collide_molecules(key, time, molecules, cells, law)
-
-
-@routine
-def _collide_atoms(key: Key, time: float, molecules: Molecules, cells: Cells, law: Collider) -> None:
-    """One species without rotation, whose acceptance needs nothing of the pair and so vectorises."""
-    x, v, partner, _, _ = molecules
-    exponent = law.exponent[0, 0]
-    bound = law.bound[0]
-    alpha = law.alpha[0, 0]
-    every = law.collisions[0]
-    fresh = law.fresh_collisions[0]
-    rate = law.rate[0, 0] * min(2, (every + 1) / (fresh + 1))
-    per_pair = 0.5 * rate * bound**exponent * time * (len(cells.start) - 1) / len(x)
-    choices = random.bits(key, 0)
-    verdicts = random.bits(key, 1)
-    turns = random.bits(key, 2)
-    pairs = np.empty((2, _AT_ONCE), np.uint32)
-    needed = np.zeros(_AT_ONCE)
-    slots = np.arange(_AT_ONCE)
-    directions = np.empty((3, _AT_ONCE))
+    candidates = new_candidates(len(molecules.rotation) > 0)
+    laws = pair_laws(law)
+    per_pair = 0.5 * law.bound[0] * time
+    fastest = np.zeros(law.rate.shape)
     reached = (0, 0.0)
     batch = 0
-    count = _AT_ONCE
-    fastest = bound * bound
-    while count == _AT_ONCE:
-        count, reached = _choose(choices, batch, cells, per_pair, reached, pairs)
-        random.fill_isotropic(directions, turns, count, slots, batch * _AT_ONCE)
-        if exponent > 0:  # a pair collides if (u/bound)^exponent exceeds a uniform number
-            for k in range(count):
-                needed[k] = random.exponential(random.bits(verdicts, batch * _AT_ONCE + k))
-            for k in range(count):
-                needed[k] = bound * bound * elementary.exp(needed[k] * (-2 / exponent))
-        for k in range(count):
-            i = pairs[0, k]
-            j = pairs[1, k]
-            before = load_column(v, i), load_column(v, j)
-            relative = subtract(before[0], before[1])
-            if dot(relative, relative) < needed[k]:
-                continue
-            fastest = max(fastest, dot(relative, relative))
-            speed, direction = polar(relative)
-            sigma = load_column(directions, k)
-            after = scatter(before[0], before[1], speed, sigma if alpha == 1 else soften(sigma, direction, alpha))
-            store_column(v, i, after[0])
-            store_column(v, j, after[1])
-            is_fresh = partner[i] != j or partner[j] != i
-            partner[i] = j
-            partner[j] = i
-            every += 1
-            fresh += is_fresh
+    count = AT_ONCE
+    while count == AT_ONCE:
+        count, reached = choose(random.bits(key, 2 * batch), candidates, cells, per_pair, reached)
+        prepare(candidates, count, molecules, laws)
+        _try(random.bits(key, 2 * batch + 1), candidates, count, molecules, cells, law, fastest)
         batch += 1
-    law.collisions[0] = every
-    law.fresh_collisions[0] = fresh
-    if fastest > bound * bound:
-        law.bound[0] = math.sqrt(fastest)
+    weight = law.species.weight
+    for first in range(len(weight)):
+        for second in range(len(weight)):
+            rate = law.rate[first, second] * fastest[first, second] ** (law.exponent[first, second] / 2)
+            law.bound[0] = max(law.bound[0], max(weight[first], weight[second]) * rate)
 
 
-@routine
-def _collide_molecules(key: Key, time: float, molecules: Molecules, cells: Cells, law: Collider) -> None:
-    """A pair collides at the rate that its heavier weight asks for. That one then changes only as often as its own."""
-    x, v, partner, species, rotation = molecules
-    mass, modes, relaxation, weight, _ = law.species
-    rates = law.rate
-    exponents = law.exponent
-    alphas = law.alpha
-    bound = law.bound[0]
-    every = law.collisions[0]
-    fresh = law.fresh_collisions[0]
-    per_pair = 0.5 * bound * min(2, (every + 1) / (fresh + 1)) * time * (len(cells.start) - 1) / len(x)
-    choices = random.bits(key, 0)
-    verdicts = random.bits(key, 1)
-    turns = random.bits(key, 2)
-    pairs = np.empty((2, _AT_ONCE), np.uint32)
-    slots = np.arange(_AT_ONCE)
-    directions = np.empty((3, _AT_ONCE))
-    reached = (0, 0.0)
-    batch = 0
-    count = _AT_ONCE
-    highest = bound
-    while count == _AT_ONCE:
-        count, reached = _choose(choices, batch, cells, per_pair, reached, pairs)
-        random.fill_isotropic(directions, turns, count, slots, batch * _AT_ONCE)
-        for k in range(count):
-            i = pairs[0, k]
-            j = pairs[1, k]
-            first = species[i]
-            second = species[j]
-            before = load_column(v, i), load_column(v, j)
-            relative = subtract(before[0], before[1])
-            square = dot(relative, relative)
-            exponent = exponents[first, second]
-            heavier = max(weight[first], weight[second])
-            rate = heavier * rates[first, second] * elementary.exp(exponent / 2 * elementary.log(square))
-            draws = random.bits(verdicts, batch * _AT_ONCE + k)
-            chance = bound * random.uniform(draws)
-            if rate <= chance:
-                continue
-            highest = max(highest, rate)
-            second_share = mass[second] / (mass[first] + mass[second])
-            reduced_mass = mass[first] * second_share
-            motion = reduced_mass * square / 2
-            first_changes = chance * heavier < rate * weight[second]
-            second_changes = chance * heavier < rate * weight[first]
-            for turn in range(2 if len(rotation) else 0):
-                molecule = j if turn else i
-                kind = species[molecule]
-                if random.uniform(random.bits(draws, turn)) < relaxation[kind]:
-                    log_share = log_kept_share(random.bits(draws, 2 + turn), modes[kind], exponent)
-                    motion, spin = relaxed(motion, rotation[molecule], log_share)
-                    if second_changes if turn else first_changes:
-                        rotation[molecule] = spin
-            speed = math.sqrt(2 * motion / reduced_mass)
-            direction = polar(relative)[1]
-            sigma = load_column(directions, k)
-            after = scatter_unlike(before[0], before[1], second_share, direction, speed, sigma, alphas[first, second])
-            if first_changes:
-                store_column(v, i, after[0])
-            if second_changes:
-                store_column(v, j, after[1])
-            is_fresh = partner[i] != j or partner[j] != i
-            partner[i] = j
-            partner[j] = i
-            every += 1
-            fresh += is_fresh
-        batch += 1
-    law.collisions[0] = every
-    law.fresh_collisions[0] = fresh
-    law.bound[0] = highest
+@inline
+def _turned(relative: Vec3, square: float, cosine: float, direction: Vec3) -> Vec3:
+    """Deflect it toward where it is perpendicular to `direction` too."""
+    across = cross(relative, direction)
+    stretch = math.sqrt((1 - cosine * cosine) * square / (dot(across, across) + 1e-300))
+    return add(scale(relative, cosine), scale(across, stretch))
+
+
+@lean
+def _try(
+    key: Key, candidates: Candidates, count: int, molecules: Molecules, cells: Cells, law: Collider, fastest: Array
+) -> None:
+    """Of two molecules with unlike weights, the heavier changes only as often as the other's weight asks for."""
+    _, v, mark, species, rotation = molecules
+    mass, _, _, weight = law.species
+    words, _, pairs, needed, cosines, directions, kept, _ = candidates
+    cell_of, _, _, _, collisions, repeats = cells
+    for k in range(count):
+        i = pairs[0, k]
+        j = pairs[1, k]
+        relative = subtract(load_column(v, i), load_column(v, j))
+        square = dot(relative, relative)
+        if square <= needed[k]:
+            continue
+        first = species[i]
+        second = species[j]
+        fastest[first, second] = max(fastest[first, second], square)
+        second_share = mass[second] / (mass[first] + mass[second])
+        direction = np.float64(directions[0, k]), np.float64(directions[1, k]), np.float64(directions[2, k])
+        after = _turned(relative, square, np.float64(cosines[k]), direction)
+        first_changes = True
+        second_changes = True
+        if weight[first] != weight[second]:
+            chance = random.uniform(random.bits(key, k)) * max(weight[first], weight[second])
+            first_changes = chance < weight[second]
+            second_changes = chance < weight[first]
+        if len(rotation):
+            before = mass[first] * second_share * square / 2
+            motion, first_spin = relaxed(before, rotation[i], np.float64(kept[0, k]))
+            motion, second_spin = relaxed(motion, rotation[j], np.float64(kept[1, k]))
+            rotation[i] = first_spin if first_changes else rotation[i]
+            rotation[j] = second_spin if second_changes else rotation[j]
+            after = scale(after, math.sqrt(motion / before))
+        change = subtract(after, relative)
+        if first_changes:
+            store_column(v, i, add(load_column(v, i), scale(change, second_share)))
+        if second_changes:
+            store_column(v, j, subtract(load_column(v, j), scale(change, 1 - second_share)))
+        collisions[cell_of[i]] += 1
+        repeats[cell_of[i]] += mark[i] == mark[j]
+        mark[i] = words[MARK, k]
+        mark[j] = words[MARK, k]

@@ -1,42 +1,43 @@
-"""One collision of molecules that may differ in mass, and may rotate."""
+"""The exchange of energy between a colliding pair's motion and a molecule's rotation."""
 
-import math
+from typing import Any
 
-from .. import elementary, random
-from ..jit import Key, inline
-from ..scattering import soften
-from ..vectors import Vec3, add, scale, subtract
+import numpy as np
+
+from .. import elementary
+from ..jit import inline
+
+_F32 = np.float32
 
 
 @inline
-def log_kept_share(key: Key, modes: int, exponent: float) -> float:
+def freedom_of(exponent: float) -> float:
+    """Return 5/2 − ω: half the modes of a colliding pair's motion."""
+    return 1.5 + exponent / 2
+
+
+@inline
+def kept_by_two_modes(uniform: Any, freedom: Any) -> Any:
     """Draw the share of its own and the pair's energy that a relaxing molecule leaves to the relative motion.
 
-    By Larsen and Borgnakke (J. Comput. Phys. 18, 405, 1975) it has the law Beta(5/2 − ω, modes/2). Three modes take a
-    second factor of the law Beta(7/2 − ω, 1/2), drawn by Ulrich's formula.
+    By Larsen and Borgnakke (J. Comput. Phys. 18, 405, 1975) it has the law Beta(5/2 − ω, modes/2). This is in single
+    precision, like the next.
     """
-    freedom = 1.5 + exponent / 2
-    log_share = -random.exponential(random.bits(key, 0)) / freedom
-    if modes == 3:
-        radius_squared = 1 - elementary.exp(-random.exponential(random.bits(key, 1)) / (freedom + 0.5))
-        cosine = math.cos(math.pi * random.uniform(random.bits(key, 2)))
-        log_share += elementary.log(1 - radius_squared * cosine * cosine)
-    return log_share
+    return min(elementary.short_exp(elementary.short_log(uniform) / freedom), _F32(1))
 
 
 @inline
-def relaxed(motion: float, rotation: float, log_share: float) -> tuple[float, float]:
-    """Return the energies of the relative motion and of the rotation."""
+def kept_by_third_mode(uniform: Any, turn: Any, freedom: Any) -> Any:
+    """Three modes take a second factor of the law Beta(7/2 − ω, 1/2), drawn by Ulrich's formula from two uniforms."""
+    radius_squared = _F32(1) - kept_by_two_modes(uniform, freedom + _F32(0.5))
+    cosine = elementary.short_circle(turn - _F32(0.5))[0]
+    return max(_F32(1) - radius_squared * cosine * cosine, _F32(1e-7))
+
+
+@inline
+def relaxed(motion: float, rotation: float, kept_share: float) -> tuple[float, float]:
+    """Return the energies of the relative motion and of the rotation. A negative share leaves them as they are."""
     total = motion + rotation
-    kept = total * min(elementary.exp(log_share), 1.0)
-    return kept, total - kept
-
-
-@inline
-def scatter_unlike(
-    first: Vec3, second: Vec3, second_share: float, direction: Vec3, speed: float, isotropic: Vec3, alpha: float
-) -> tuple[Vec3, Vec3]:
-    """`second_share` is of the pair's mass. The relative velocity, along `direction`, turns and takes this speed."""
-    centre = add(scale(first, 1 - second_share), scale(second, second_share))
-    relative = scale(isotropic if alpha == 1 else soften(isotropic, direction, alpha), speed)
-    return add(centre, scale(relative, second_share)), subtract(centre, scale(relative, 1 - second_share))
+    kept = total * kept_share
+    relaxes = np.float64(kept_share >= 0)
+    return relaxes * kept + (1 - relaxes) * motion, relaxes * (total - kept) + (1 - relaxes) * rotation

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import random
 from ..intrinsics import call_on_records
-from ..jit import Array, Key, Out1, Out2, OutInts1, address_of, inline
+from ..jit import Array, Key, Out1, Out2, OutInts1, address_of, inline, lean_inline
 from ..vectors import Vec3
 
 HIT = (
@@ -58,7 +58,7 @@ def new_hit() -> Array:
     return np.zeros(len(HIT))
 
 
-@inline
+@lean_inline
 def scatter_on_wall(
     key: Key, law: int, numbers: Array, entry: Any, hit: Array, arriving: Vec3, rotation: float, modes: int
 ) -> tuple[Vec3, float]:

@@ -45,6 +45,8 @@ WIDEST_RADIUS = 1.3
 
 PROBES = 0.25
 """What a molecule gives in the time in which it forgets its velocity. The probes then cost about as much as the run."""
+DEAR_PROBES = 0.5
+"""The share of that in a steady mixture or a gas with rotation, whose probes cost about twice as much."""
 PROBES_IN_TIME = 10
 WITH_BEAMS = 4
 """The least that it gives in a flow in time."""
@@ -91,6 +93,8 @@ class ProbeSampler:
         plan = self.plan
         basis = self.basis
         in_unit_time = PROBES / min(plan.scales.relaxation_time, 2)
+        if plan.steady and not plan.scaled.gas.is_one_atom:
+            in_unit_time *= DEAR_PROBES
         in_all = WITH_BEAMS if basis.windows else PROBES_IN_TIME
         widths = np.diff(self.zones)
         coldest = min(temperature for _, temperature in plan.scales.sources)

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ...jit import Array, Key, inline, routine
+from ...intrinsics import add_at
+from ...jit import lean, routine
 from ...vectors import load_column
+from ..collide import raise_for_repeats, sort
 from ..state import Cells, Molecules
 from .state import Tallies
 
@@ -14,56 +16,36 @@ WITH_ROTATION = ((0, 0, 0), (1, 0, 0), (0, 1, 0))
 
 
 @routine
-def sort(molecules: Molecules, cells: Cells) -> None:
-    """A counting sort of the indices. The molecules stay where they are, since few of them collide in a step."""
+def fill_cells(molecules: Molecules, cells: Cells) -> None:
+    """The cells are equal, so they share one count of the repeated collisions."""
     x = molecules.x
-    (cell, start, order) = cells
-    count = len(start) - 1
+    cell = cells.of_molecule
+    count = len(cells.start) - 1
     for i in range(len(x)):
         cell[i] = np.int32(min(x[i] * count, count - 0.5))
-    start[:] = 0
-    for i in range(len(x)):
-        start[cell[i]] += 1
-    for c in range(count):
-        start[c + 1] += start[c]
-    for i in range(len(x)):
-        place = np.uint32(start[cell[i]] - 1)
-        start[cell[i]] = place
-        order[place] = i
+    sort(cells, len(x))
+    cells.density_of_one[:] = raise_for_repeats(cells.collisions.sum(), cells.repeats.sum()) * count / len(x)
 
 
-@inline
-def _add_powers(sums: Array, cell: Key, first: Key, count: int, factor: float, base: float) -> Key:
-    """Return the next free column."""
-    for k in range(count):
-        sums[cell, first + np.uint64(k)] += factor
-        factor *= base
-    return first + np.uint64(count)
-
-
-@routine
+@lean
 def tally(molecules: Molecules, species: int, tallies: Tallies) -> None:
-    """Each line has a fixed count, so that its loop is unrolled."""
-    x = molecules.x
-    v = molecules.v
+    x, v, _, kinds, rotation = molecules
     sums = tallies.cells
-    kinds = molecules.species
-    rotation = molecules.rotation
     width = sums.shape[1] // species
     for i in range(len(x)):
-        cell = np.uint64(min(x[i] * len(sums), len(sums) - 0.5))
+        first = int(min(x[i] * len(sums), len(sums) - 0.5)) * sums.shape[1] + kinds[i] * width
         across, along, sideways = load_column(v, i)
-        square = along * along
-        tangential = square + sideways * sideways
-        column = _add_powers(sums, cell, np.uint64(kinds[i] * width), 5, 1.0, across)
-        column = _add_powers(sums, cell, column, 4, along, across)
-        column = _add_powers(sums, cell, column, 3, square, across)
-        column = _add_powers(sums, cell, column, 2, square * along, across)
-        column = _add_powers(sums, cell, column, 1, square * square, across)
-        column = _add_powers(sums, cell, column, 3, tangential, across)
-        column = _add_powers(sums, cell, column, 2, along * tangential, across)
-        column = _add_powers(sums, cell, column, 1, square * tangential, across)
-        column = _add_powers(sums, cell, column, 1, tangential * tangential, across)
+        across_2 = across * across
+        across_3 = across_2 * across
+        along_2 = along * along
+        along_3 = along_2 * along
+        tangential = along_2 + sideways * sideways
+        mixed = along * tangential
+        add_at(sums, first, (1.0, across, across_2, across_3))
+        add_at(sums, first + 4, (across_2 * across_2, along, along * across, along * across_2))
+        add_at(sums, first + 8, (along * across_3, along_2, along_2 * across, along_2 * across_2))
+        add_at(sums, first + 12, (along_3, along_3 * across, along_2 * along_2, tangential))
+        add_at(sums, first + 16, (tangential * across, tangential * across_2, mixed, mixed * across))
+        add_at(sums, first + 20, (along_2 * tangential, tangential * tangential))
         if len(rotation):
-            column = _add_powers(sums, cell, column, 2, rotation[i], across)
-            _add_powers(sums, cell, column, 1, along * rotation[i], across)
+            add_at(sums, first + 22, (rotation[i], rotation[i] * across, rotation[i] * along))

@@ -7,9 +7,9 @@ import numpy as np
 
 from ... import elementary, random
 from ...jit import Array, Key, inline, routine
-from ...scattering import polar
+from ...scattering import polar, soften
 from ...vectors import dot, load_column, store_column, subtract
-from ..exchange import log_kept_share, relaxed, scatter_unlike
+from ..exchange import freedom_of, kept_by_third_mode, kept_by_two_modes, relaxed
 from ..state import Collider
 from .state import DEPTH, ROTATION
 
@@ -82,18 +82,15 @@ def collided(
                 mean_log,
             )
 
-    for k in range(DEPTH):
-        probe, partner = scatter_unlike(
-            load_column(probes, k),
-            load_column(partners, k),
-            second_share,
-            load_column(directions, k),
-            speeds[k],
-            load_column(isotropic, k),
-            alpha,
-        )
-        store_column(probes_after, k, probe)
-        store_column(partners_after, k, partner)
+    for k in range(DEPTH if alpha != 1 else 0):
+        store_column(isotropic, k, soften(load_column(isotropic, k), load_column(directions, k), alpha))
+    for axis in range(3):
+        probe = probes_after[axis]
+        partner = partners_after[axis]
+        for k in range(DEPTH):
+            change = isotropic[axis, k] * speeds[k] - (probe[k] - partner[k])
+            probe[k] += second_share * change
+            partner[k] -= (1 - second_share) * change
     return outcomes
 
 
@@ -117,16 +114,23 @@ def _relax(
     rates = outcomes.rates
     in_exponent = outcomes.scores[EXPONENT]
     in_relaxation = outcomes.scores[PROBE_RELAXATION + turn]
+    freedom = np.float32(freedom_of(exponent))
+    uniforms = np.empty((3, DEPTH), np.float32)
+    shares = np.empty(DEPTH, np.float32)
+    for row in range(3 if modes == 3 else 1):
+        for k in range(DEPTH):
+            uniforms[row, k] = random.uniform(random.bits(key, 3 * turns[k] + row))
+    for k in range(DEPTH):  # a uniform number below the probability is, over that, uniform again
+        shares[k] = kept_by_two_modes(uniforms[0, k] / np.float32(drawn), freedom)
+    for k in range(DEPTH if modes == 3 else 0):
+        shares[k] *= kept_by_third_mode(uniforms[1, k], uniforms[2, k], freedom)
     for k in range(DEPTH):
-        draws = random.bits(key, turns[k])
-        if random.uniform(draws) < drawn:
-            log_share = log_kept_share(draws, modes, exponent)
-            motion, spin = relaxed(reduced_mass * speeds[k] ** 2 / 2, rotation[k], log_share)
-            rotation[k] = spin
-            speeds[k] = math.sqrt(2 * motion / reduced_mass)
-            rates[k] *= probability / drawn
-            in_relaxation[k] = 1 / probability
-            in_exponent[k] += (log_share - mean_log) / 2
-        else:
-            rates[k] *= (1 - probability) / (1 - drawn)
-            in_relaxation[k] = -1 / (1 - probability)
+        relaxes = uniforms[0, k] < drawn
+        share = np.float64(shares[k]) if relaxes else -1.0
+        motion, rotation[k] = relaxed(reduced_mass * speeds[k] ** 2 / 2, rotation[k], share)
+        speeds[k] = math.sqrt(motion * (2 / reduced_mass))
+    for k in range(DEPTH):
+        relaxes = uniforms[0, k] < drawn
+        rates[k] *= probability / drawn if relaxes else (1 - probability) / (1 - drawn)
+        in_relaxation[k] = 1 / probability if relaxes else -1 / (1 - probability)
+        in_exponent[k] += relaxes * (elementary.short_log(shares[k]) - mean_log) / 2

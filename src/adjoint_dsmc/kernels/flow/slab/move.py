@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import random
 from ...jit import Key, routine
-from ...vectors import BATCH, dot, load_column, scale, store_column
+from ...vectors import BATCH, dot, list_flagged, load_column, scale, store_column
 from ..state import Molecules, Species
 from ..walls import new_hit, scatter_on_wall
 from .sampling import sample_arrivals
@@ -20,13 +20,14 @@ def move(
     key: Key, time: float, molecules: Molecules, kinds: Species, channel: Channel, tallies: Tallies, samples: ProbeSums
 ) -> None:
     """Fly as if there were no walls, and then finish the flights of those that went beyond one."""
-    x, v, partner, species, rotation = molecules
-    masses, modes, _, _, _ = kinds
+    x, v, mark, species, rotation = molecules
+    masses, modes, _, _ = kinds
     laws, numbers, _, wall_velocity = channel.walls
     force = channel.force
     gained = tallies.walls
     sampled = len(samples.choice.share) > 0
     hit = new_hit()
+    is_outside = np.empty(BATCH, np.uint8)
     outside = np.empty(BATCH, np.int64)
     arrivals = np.empty((STATE, BATCH))
     arrived_species = np.empty(BATCH, np.int64)
@@ -37,14 +38,11 @@ def move(
     for begin in range(0, len(x), BATCH):
         places = x[begin : begin + BATCH]
         speeds = v[0, begin : begin + BATCH]
-        count = 0
         for k in range(len(places)):
             places[k] += speeds[k] * time
-        for k in range(len(places)):
-            outside[np.uint64(count)] = begin + k
-            count += abs(places[k] - 0.5) > 0.5
-        for n in range(count):
-            i = outside[n]
+            is_outside[k] = abs(places[k] - 0.5) > 0.5
+        for n in range(list_flagged(is_outside, len(places), outside)):
+            i = begin + outside[n]
             place = x[i]
             velocity = load_column(v, i)
             draws = random.bits(key, i)
@@ -68,7 +66,7 @@ def move(
                 else:
                     leaving = scale(leaving, 1 / root)
                     after = inward * leaving[0], wall_velocity[entry] + leaving[1], leaving[2]
-                    partner[i] = i
+                    mark[i] = np.uint32(draws)
                 first = GAINS * kind
                 gained[wall, first + ACROSS_MOMENTUM] += mass * (before[0] - after[0])
                 gained[wall, first + ALONG_MOMENTUM] += mass * (before[1] - after[1])

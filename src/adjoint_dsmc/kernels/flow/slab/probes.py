@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ... import random
-from ...jit import Array, Key, inline, routine
+from ...jit import Array, Key, inline, lean, lean_inline, routine
 from ...scattering import polar, scatter
 from ...vectors import Vec3, add, load_column, scale, subtract
 from ..state import Cells, Collider, Molecules
@@ -21,23 +21,22 @@ IMAGINED_WEIGHT = 0.1
 """Of all imagined velocities together, beside the molecules' 1. They decide only where no molecule does."""
 
 
-@inline
+@lean_inline
 def _neighbour(word: Key, molecule: int, first: Any, held: Any, order: Array) -> Any:
     """Return another molecule of the cell, or this one if it is alone."""
     other = np.int64(order[first + int(random.uniform(word) * (held - 1))])
     return np.int64(order[first + held - 1]) if other == molecule else other
 
 
-@inline
+@lean_inline
 def _first_below(order: Array, first: Any, last: Any, molecule: Any) -> Any:
     """Return the first place in a cell, whose molecules are in falling order, that has one below this."""
-    while first < last:
-        middle = (first + last) // 2
-        if order[middle] >= molecule:
-            first = middle + 1
-        else:
-            last = middle
-    return first
+    left = last - first
+    while left > 1:  # without a branch that depends on the molecules
+        half = left // 2
+        first += half * (order[np.uint64(first + half - 1)] >= molecule)
+        left -= half
+    return first + (left == 1 and order[np.uint64(first)] >= molecule)
 
 
 @inline
@@ -46,7 +45,7 @@ def _normals(key: Key) -> Vec3:
     return first, second, random.normal_pair(random.bits(key, 1))[0]
 
 
-@routine
+@lean
 def _imagined(key: Key, molecule: Vec3, other: Vec3, walls: Walls, root_mass: float, hottest: float) -> Vec3:
     """Return a molecule, its mirror image, or one of a wall's; perhaps after a collision, or blurred by more heat.
 
@@ -71,7 +70,7 @@ def _imagined(key: Key, molecule: Vec3, other: Vec3, walls: Walls, root_mass: fl
     return probe
 
 
-@inline
+@lean_inline
 def _imagined_rotation(key: Key, rotation: float, modes: int, temperature: Array, hottest: float) -> float:
     """Return the molecule's own energy, or one from a temperature between the coldest and the hottest."""
     if modes == 0 or random.uniform(random.bits(key, 0)) < 0.4:
@@ -91,7 +90,7 @@ def _slowed(key: Key, probe: Vec3, slowest: float) -> tuple[Vec3, float]:
     return (factor * probe[0], probe[1], probe[2]), -factor * math.log(slowest / 3)
 
 
-@inline
+@lean_inline
 def _mirrored_in_beam(probe: Vec3, beams: Array, root_mass: float) -> float:
     """Return v_y mirrored about the centre of the first beam that holds the probe; or NaN if none does."""
     for n in range(len(beams)):
@@ -105,27 +104,44 @@ def _mirrored_in_beam(probe: Vec3, beams: Array, root_mass: float) -> float:
 def choose_probes(
     key: Key, molecules: Molecules, cells: Cells, channel: Channel, law: Collider, samples: ProbeSums
 ) -> None:
+    """The molecules of one species must lie together, in the order of the species."""
+    count = len(law.rate)
+    ends = np.searchsorted(molecules.species, np.arange(1, count + 1).astype(np.uint8))
+    partners = np.empty(samples.waiting.partners.shape[1] // STATE, np.int64)
+    _choose(key, molecules, cells, channel, law, samples, ends, partners, np.sqrt(law.species.mass), np.empty(count))
+
+
+@lean
+def _choose(
+    key: Key,
+    molecules: Molecules,
+    cells: Cells,
+    channel: Channel,
+    law: Collider,
+    samples: ProbeSums,
+    ends: Array,
+    partners: Array,
+    root_masses: Array,
+    densities: Array,
+) -> None:
     """Each molecule adds its expected number of probes to a count, and gives one whenever that passes a whole number.
 
     A probe in a narrow beam gets a twin on the beam's other side, with the same partners and the same turns. Their
     difference is what a wall's velocity does, and it is then free of the collision's far larger noise.
     """
     x, v, _, species_of, rotation = molecules
-    cell_of, start, order = cells
-    masses, modes, _, weights, ends = law.species
+    cell_of, start, order, _, _, _ = cells
+    masses, modes, _, weights = law.species
     level, share, species_share, zone_at, (grazing, slowest), imagined, hottest, beams = samples.choice
     state_of, partners_of, density_of, turn_of, weight_of, molecules_of = samples.waiting
     temperature = channel.walls.temperature
     filled = samples.filled
     count = len(masses)
-    root_masses = np.sqrt(masses)
     per_molecule = (len(start) - 1) / len(x)
     lumpy = min(100 * slowest, LUMPY) if imagined else 1e-300
     due = random.uniform(random.bits(key, 0))
     made = 0
-    partners = np.empty(partners_of.shape[1] // STATE, np.int64)
     partners_each = len(partners) // count
-    densities = np.empty(count)
     for i in range(len(x)):
         zone = np.int64(zone_at[min(int(x[i] * len(zone_at)), len(zone_at) - 1)])
         species = np.int64(species_of[i])

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import random
-from ...jit import Array, Key, inline, kernel, routine
+from ...intrinsics import inner
+from ...jit import Array, Key, inline, kernel, lean, routine
 from ..state import Collider
 from .cells import TALLIED, WITH_ROTATION
 from .functions import slopes_of, values_of, variables_of
@@ -64,7 +65,7 @@ def _evaluated(functions: Functions, states: Array, root_mass: float, rates: Arr
     return _side(values_of(functions, variables_of(functions, states, root_mass)), states[0], rates)
 
 
-@routine
+@lean
 def _write_change(out: Array, before: _Side, after: _Side) -> None:
     """Write the rate at which the collisions change each function of either half-space."""
     old, old_rates = before
@@ -76,7 +77,7 @@ def _write_change(out: Array, before: _Side, after: _Side) -> None:
                 out[side * half + row, k] = new_rates[side, k] * new[row, k] - old_rates[side, k] * old[row, k]
 
 
-@routine
+@lean
 def _write_change_of_both(out: Array, probe: _Side, partner: _Side, probe_after: _Side, partner_after: _Side) -> None:
     """Write the sum of two changes, in one pass."""
     first, first_rates = probe
@@ -92,14 +93,14 @@ def _write_change_of_both(out: Array, probe: _Side, partner: _Side, probe_after:
                 out[side * half + row, k] = gained - lost
 
 
-@routine
+@lean
 def _write_scaled(out: Array, values: Array, factors: Array) -> None:
     for row in range(len(values)):
         for k in range(DEPTH):
             out[row, k] = values[row, k] * factors[k]
 
 
-@routine
+@lean
 def _add_scaled(total: Array, values: Array, factors: Array) -> None:
     for row in range(len(values)):
         for k in range(DEPTH):
@@ -125,21 +126,23 @@ def _write_tallied(out: Array, states: Array) -> None:
             out[row, k] = across[k] * along[k] * last[k]
 
 
-@routine
+@lean
 def _add_to(total: Array, more: Array, factor: float) -> None:
     for k in range(len(more)):
         total[k] += factor * more[k]
 
 
-@routine
+@lean
 def _add_effects(
-    change: Array, scores: Array, molecules: Array, sums: Array, slot: int, changes: Array, column_slot: int
+    change: Array, scores: Array, for_sources: Array, sums: Array, slot: int, changes: Array, column_slot: int
 ) -> None:
-    """Add to the sources, which are (effect, slot, function), and to the columns, (effect, slot, function, sample)."""
-    for_sources = np.empty((len(sums), DEPTH))
-    _write_scaled(for_sources, scores[: len(sums)], molecules)
+    """Add to the sources, which are (effect, slot, function), and to the columns, (effect, slot, function, sample).
+
+    `for_sources` are the scores times the molecules for which each probe stands.
+    """
     for effect in range(len(sums)):
-        _add_to(sums[effect, slot], np.dot(change, for_sources[effect]), EACH_PAIR_ONCE)
+        for row in range(len(change)):
+            sums[effect, slot, row] += EACH_PAIR_ONCE * inner(change, row * DEPTH, for_sources, effect * DEPTH, DEPTH)
     for effect in range(len(changes)):
         _add_scaled(changes[effect, column_slot], change, scores[effect])
 
@@ -163,12 +166,14 @@ def _add_collisions(key: Key, samples: ProbeSums, place: int, law: Collider, val
     sums = samples.collided[place // (2 * count) * count + species].reshape(effects, -1, 2 * len(values))
     partners_each = waiting.partners.shape[1] // (STATE * count)
     change = np.empty((2 * len(values), DEPTH))
+    for_sources = np.empty((effects, DEPTH))
     for which in range(partners_each * count):
         other = which // partners_each
         partners = waiting.partners[place, STATE * which : STATE * (which + 1)]
         turns = waiting.turn[place]
         found = collided(random.bits(key, which), probes, partners, turns, law, species, other, samples.mean_log_kept)
         rates = found.rates / partners_each * waiting.density[place, other]
+        _write_scaled(for_sources, found.scores[:effects], molecules)
         probe = _side(values, probes[0], rates)
         partner = _evaluated(functions, partners, root_mass[other], rates)
         probe_after = _evaluated(functions, found.probes, root_mass[species], rates)
@@ -178,9 +183,9 @@ def _add_collisions(key: Key, samples: ProbeSums, place: int, law: Collider, val
         else:
             _write_change(change, probe, probe_after)
             slot = count + other if samples.scored else species
-            _add_effects(change, found.scores, molecules, sums, count + other, changes, slot)
+            _add_effects(change, found.scores, for_sources, sums, count + other, changes, slot)
             _write_change(change, partner, partner_after)
-        _add_effects(change, found.scores, molecules, sums, other, changes, other)
+        _add_effects(change, found.scores, for_sources, sums, other, changes, other)
 
 
 @routine
@@ -238,7 +243,7 @@ def _sum_arrivals(samples: ProbeSums, entry: int, mass: Array) -> None:
     samples.filled[place] = 0
 
 
-@routine
+@lean
 def sample_arrivals(samples: ProbeSums, mass: Array, arrivals: Array, species: Array, count: int) -> None:
     """Take in columns that hold a state. The sign of v_x tells the wall."""
     waiting = samples.waiting.state

@@ -106,4 +106,4 @@ class ProbeSums(NamedTuple):
     arrivals: Out2
     """(wall and species, function)."""
     mean_log_kept: Out2
-    """(species, partner's species): the mean of `log_kept_share`."""
+    """(species, partner's species): the mean logarithm of the share that a relaxing molecule leaves to the motion."""

@@ -4,7 +4,7 @@ from ... import random
 from ...jit import kernel
 from ..collide import collide
 from ..state import Cells, Collider, Molecules
-from .cells import sort, tally
+from .cells import fill_cells, tally
 from .move import move
 from .probes import choose_probes
 from .state import Channel, ProbeSums, Schedule, Tallies
@@ -35,7 +35,7 @@ def advance(
         collides = time > 0 and law.rate[0, 0] > 0
         parts = 2 if schedule.snapshot[step] else 1
         if collides or (sampled and parts == 2):
-            sort(molecules, cells)
+            fill_cells(molecules, cells)
         for part in range(parts):
             if part == 1:
                 tally(molecules, len(law.rate), tallies)
