@@ -39,6 +39,7 @@ include: "workflow/rules/report.smk"
 onstart:
     check_this_machine()
     warm_up()
+    stop_polling()
 
 
 onsuccess:

@@ -15,7 +15,7 @@ resources:
   keep_tapes: false
 
 moments: {enabled: true, particles: 1e6, runs: 200, batch: 100}
-finite_difference: {enabled: true, particles: 2e6, common_particles: 2e6, runs: 16, batch: 16, relative_step: 0.2, replicas: false}
+finite_difference: {enabled: true, particles: 2e6, common_particles: 1e6, runs: 16, batch: 16, relative_step: 0.2, replicas: false}
 adjoint: {enabled: true, particles: 5e6, runs: 48, batch: 4}
 
 dsmc_type:
@@ -23,7 +23,7 @@ dsmc_type:
   particles: 1e6
   runs: 20
   batch: 10
-  delaunay: {particles: 1e4, runs: 4, batch: 2}
+  delaunay: {particles: 6e3, runs: 4, batch: 2}
 
 grid:
   enabled: true
@@ -51,7 +51,9 @@ cost:
   delaunay_particles: [300, 1000, 3000]
   delaunay_runs: 12
   rate_runs: 24
-  grid_points: [12, 16, 20, 24]
+  grid_points:
+    grid_improved: [10, 13, 16]  # the run of Table 6 continues this line
+    others: [12, 16, 20, 24]
 
 time_step: {enabled: true, particles: 1e6, runs: 16, batch: 16}
 
@@ -65,7 +67,7 @@ optimisation:
   inverse_observed: [2, 1, 3]
 
 many_unknowns: {enabled: true, particles: 5e4, data_particles: 1e6, centres: 400, iterations: 50, regularisation: 1e-4}
-real_gas: {enabled: true, particles: 1e5, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
+real_gas: {enabled: true, particles: 6e4, runs: 16, batch: 8, collisions: [0.5, 1, 2, 5]}
 
 flows:
   enabled: true
@@ -73,8 +75,8 @@ flows:
   couette: [0.3, 1, 10]
   poiseuille: [0.15, 0.4, 1, 2.5, 6]
   runs: 2
-  tolerance: 0.006
-  durations: [4, 8, 16]
+  tolerance: {rest: 0.006, others: 0.01}  # only the gas at rest has a verdict
+  durations: [2, 4, 8]
 
 cases: []
 

@@ -21,7 +21,7 @@ cost:
 optimisation: {particles: 1e7, runs: 10, batch: 1}
 many_unknowns: {particles: 1e5, data_particles: 2e6}
 real_gas: {particles: 1e7, runs: 32, batch: 4}
-flows: {couette: [0.1, 1, 10], durations: [4, 16, 64]}
+flows: {couette: [0.1, 1, 10], tolerance: 0.006, durations: [4, 16, 64]}
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 1e6}

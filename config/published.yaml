@@ -10,7 +10,7 @@ adjoint: {particles: 1e8, runs: 100, batch: 5}
 dsmc_type: {particles: 1e6, runs: 10, batch: 10, delaunay: {particles: 1e6, runs: 10, batch: 1}}
 grid: {particles: 1e8, published_points: 40, improved_points: 30, ablation_points: 20}
 shared_tape: {points: 20}
-cost: {particles: [2e4, 1e5, 4e5, 1e6], runs: 256, timed_particles: [1e7, 1e8]}
+cost: {particles: [2e4, 1e5, 4e5, 1e6], runs: 256, timed_particles: [1e7, 1e8], grid_points: [12, 16, 20, 24]}
 optimisation: {particles: 1e7, runs: 3, batch: 1}
 many_unknowns: {particles: 1e5, data_particles: 2e6}
 real_gas: {particles: 4e5, runs: 64}

@@ -60,7 +60,15 @@ def test_both_minimisers_find_a_known_minimum_through_positive_points():
         assert np.all(x > 0)
         return np.sum([30, 5] * (x - [0.01, 2]) ** 2), 2 * np.array([30, 5]) * (x - [0.01, 2])
 
-    for history in (steepest_descent(valley, np.ones(2), 300), quasi_newton(valley, np.ones(2), [(1e-6, np.inf)] * 2)):
+    adjoints = []
+
+    def in_two_stages(x):
+        value, gradient = valley(x)
+        return value, lambda: adjoints.append(x) or gradient
+
+    descent = steepest_descent(in_two_stages, np.ones(2), 300)
+    assert len(adjoints) == len(descent) < descent[-1].solves
+    for history in (descent, quasi_newton(valley, np.ones(2), [(1e-6, np.inf)] * 2)):
         np.testing.assert_allclose(history[-1].x, [0.01, 2], atol=1e-6)
         assert np.all(np.diff([iterate.value for iterate in history]) < 0)
 

@@ -4,8 +4,11 @@ import pytest
 import yaml
 from helpers import ROOT
 
+from adjoint_dsmc.physics.gas_choice import GAS_OPTIONS
 from adjoint_dsmc.study.config import Section
 from adjoint_dsmc.study.loading import check_jobs, config_type, load_config, plans
+from adjoint_dsmc.study.stages.fits.options import request_for
+from adjoint_dsmc.study.stages.fits.plan import FitKeys
 from adjoint_dsmc.support.settings_file import read_settings
 
 
@@ -18,6 +21,21 @@ def test_the_strings_that_the_command_line_gives_are_understood():
     config = load_config({"temperature": ["2", "1e-1", "1"], "dt": "1e-3", "grid": {"enabled": "false"}, "study": 2024})
     assert (config.temperature, config.dt, config.grid.enabled, config.study) == ([2, 0.1, 1], 0.001, False, "2024")
     assert not config.is_enabled("grid")
+
+
+@pytest.mark.parametrize(("given", "expected"), [("2e-2", [0.02] * 3), ({"couette": 0.02}, [0.006, 0.02, 0.01])])
+def test_a_tolerance_is_for_all_flows_or_for_those_that_it_names(given, expected):
+    config = load_config({"flows": {"tolerance": given}})
+    flows = plans()["flows"]
+    assert [flows.forward(config, case, "1", "0").settings.tolerance for case in flows.CASES] == expected
+
+
+def test_a_fit_takes_every_option_of_its_gas():
+    assert set(GAS_OPTIONS) <= set(FitKeys.model_fields)
+    keys = FitKeys(case="config/cases/nitrogen.yaml", rotational_modes="3", rotational_collision_number=4)
+    request_for(ROOT / "config/observations/nitrogen.csv", keys)
+    with pytest.raises(ValueError, match="rotational_modes must be 0"):
+        request_for(ROOT / "config/observations/nitrogen.csv", keys.model_copy(update={"rotational_modes": 1}))
 
 
 def test_a_large_seed_keeps_its_last_digit():
@@ -49,6 +67,9 @@ def test_a_broken_file_is_refused_with_its_name(tmp_path, text, message):
         ({"cost": {"particles": [1e4, 7]}}, "^cost.particles.1: .* 50, not 7$"),
         ({"cost": {"particles": {"dsmc_type": [1e4]}}}, "^cost.particles.dsmc_type: .*at least 2"),
         ({"cost": {"particles": {"dsmc_typ": [1e4, 1e5]}}}, "^cost.particles: .*did you mean 'dsmc_type'"),
+        ({"cost": {"grid_points": {"grid": [5, 8]}}}, "^cost.grid_points.grid.0: .* 6, not 5$"),
+        ({"flows": {"tolerance": 1}}, "^flows.tolerance: .* 0.1, not 1$"),
+        ({"flows": {"tolerance": {"coette": 0.01}}}, "^flows.tolerance: .*did you mean 'couette'"),
         ({"adjoint": {"particles": 10.5}}, "adjoint.particles: .*integer"),
         ({"adjoint": {"runs": 1}}, "adjoint.runs"),
         ({"adjoint": {"batch": 100}}, "resources.tape_disk_mb: .* adjoint.batch"),

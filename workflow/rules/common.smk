@@ -177,6 +177,16 @@ def warm_up():
         start_warm_process()
 
 
+def stop_polling():
+    """For its limit on jobs a second, Snakemake plans again a second after each time that it has planned.
+
+    Each job that ends so adds a loop that never stops. One machine cannot reach the default limit; a lower one is kept.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if workflow.local_exec and limit and limit.max_jobs >= 100 * limit.timespan:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def print_verdicts():
     if (page := Path(FOLDER, "report.html")).exists():
         show(Path(FOLDER, "verdicts.txt").read_text("utf-8"))

@@ -31,8 +31,10 @@ def execute(options: dict[str, Any]) -> int:
     if profile := options.get("profile"):
         shipped = project / "workflow" / "profiles" / profile
         command += ["--profile", str(shipped) if shipped.is_dir() and not Path(profile).exists() else profile]
-    elif not any(argument.startswith(("-c", "-j", "--cores", "--jobs")) for argument in options["others"]):
-        command += ["--cores", "all"]
+    else:
+        command += ["--scheduler", "greedy"]  # the default solves an integer program for each job, in half a second
+        if not any(argument.startswith(("-c", "-j", "--cores", "--jobs")) for argument in options["others"]):
+            command += ["--cores", "all"]
     command += ["--rerun-incomplete", *targets, *options["others"]]
     _find_a_writable_cache()
     if options["progress"]:

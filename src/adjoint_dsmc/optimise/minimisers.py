@@ -8,6 +8,8 @@ import numpy as np
 from ..support.checks import Array
 
 ValueAndGradient = Callable[[Array], tuple[float, Array]]
+ValueAndAdjoint = Callable[[Array], tuple[float, Callable[[], Array]]]
+"""Gives the value, and a function that goes on from the same forward solve to the gradient."""
 
 SUFFICIENT_DECREASE = 1e-4
 LARGEST_CHANGE = 0.5
@@ -24,10 +26,18 @@ class Iterate(NamedTuple):
     """Evaluations of the function so far, each of which is one forward solve."""
 
 
-def steepest_descent(function: ValueAndGradient, x0: Array, iterations: int) -> list[Iterate]:
+def steepest_descent(function: ValueAndAdjoint, x0: Array, iterations: int) -> list[Iterate]:
     """Descend with Armijo backtracking. Each search starts from twice the last step, but at most from 1."""
+
+    def iterate_if_below(ceiling: float, x: Array, solves: int) -> Iterate | None:
+        """A step that is refused needs no gradient."""
+        value, adjoint = function(x)
+        return Iterate(x, value, adjoint(), solves) if value <= ceiling else None
+
     solves = 1
-    history = [Iterate(x0, *function(x0), solves)]
+    value, adjoint = function(x0)
+    history = [Iterate(x0, value, adjoint(), solves)]
+    del adjoint  # it holds a whole run
     step = 1.0
     while len(history) <= iterations:
         x, value, gradient, _ = history[-1]
@@ -35,8 +45,8 @@ def steepest_descent(function: ValueAndGradient, x0: Array, iterations: int) -> 
         step = min(1.0, 2 * step, LARGEST_CHANGE / pace if pace else 0)
         while step * np.abs(gradient).max() > SMALLEST_CHANGE * x.max():
             solves += 1
-            trial = Iterate(x - step * gradient, *function(x - step * gradient), solves)
-            if trial.value <= value - SUFFICIENT_DECREASE * step * (gradient @ gradient):
+            ceiling = value - SUFFICIENT_DECREASE * step * (gradient @ gradient)
+            if trial := iterate_if_below(ceiling, x - step * gradient, solves):
                 history.append(trial)
                 break
             step /= 2

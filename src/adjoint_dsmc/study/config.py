@@ -2,12 +2,16 @@
 
 import math
 import re
-from typing import Annotated, Any, Self
+from collections.abc import Sequence
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, model_validator
 
 from ..support.checks import suggestion
 from ..support.steps import fitting_step, rounded_down, step_count
+
+Value = TypeVar("Value")
+OTHERS = "others"
 
 
 def _number(value: Any) -> Any:
@@ -50,6 +54,26 @@ def named_once(what: str) -> AfterValidator:
         return entries
 
     return AfterValidator(check)
+
+
+def one_or_by_name(kind: Any, names: Sequence[str]) -> BeforeValidator:
+    """Return the check of a setting that is given once, or for some of these names and once for the `others`."""
+
+    def check(given: Any) -> Any:
+        """Check the form that was given. pydantic would list the faults of both."""
+        if not isinstance(given, dict):
+            return TypeAdapter(kind).validate_python(given)
+        keys = (*names, OTHERS)
+        for key in given:
+            if key not in keys:
+                raise ValueError(f"there is no key '{key}'; {suggestion(str(key), keys)}")
+        return TypeAdapter(dict[str, kind]).validate_python(given)
+
+    return BeforeValidator(check)
+
+
+def chosen_for(name: str, setting: Value | dict[str, Value]) -> Value:
+    return setting.get(name, setting[OTHERS]) if isinstance(setting, dict) else setting
 
 
 Number = BeforeValidator(_number)

@@ -1,7 +1,8 @@
-"""Compiles every kernel once, before the jobs that would otherwise each do it."""
+"""Compiles the kernels that the stages import, once, before the jobs that would otherwise each do it."""
 
 import gc
 import importlib
+from pathlib import Path
 
 from ..kernels.jit import load_kernels
 from ..support.files import write_text
@@ -12,6 +13,7 @@ from .task import Task
 
 def compile_all(task: Task[Settings]) -> None:
     gc.set_threshold(50_000)  # numba makes millions of small objects
-    importlib.import_module("adjoint_dsmc._public")
+    for path in sorted(Path(__file__).parent.glob("stages/*/run.py")):
+        importlib.import_module(f".stages.{path.parent.name}.run", __package__)
     load_kernels()
     write_text(task.output, f"first compiled for adjoint-dsmc {code_version()}\n")

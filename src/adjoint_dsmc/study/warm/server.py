@@ -13,7 +13,11 @@ import threading
 from multiprocessing.connection import Connection
 from typing import Any
 
+from ...support.provenance import code_version
 from ..worker import perform
+
+LATE_IMPORTS = ("netCDF4", "scipy.interpolate", "scipy.optimize")
+"""The library imports these only when it needs them, which each fork would do for itself."""
 
 
 def serve(listener: socket.socket) -> None:
@@ -30,10 +34,13 @@ def serve(listener: socket.socket) -> None:
 def _load_for(job: Any) -> None:
     with contextlib.suppress(Exception):  # the fork meets the same fault, and logs it
         importlib.import_module(job.params.call.partition(":")[0])
+        code_version()  # it is cached
         if "kernels" in job.input.keys():  # noqa: SIM118 (it is a list with names)
             from ...kernels.jit import load_kernels
 
             load_kernels()
+            for library in LATE_IMPORTS:
+                importlib.import_module(library)
 
 
 def _work(connection: Connection, job: Any, environment: dict[str, str]) -> None:

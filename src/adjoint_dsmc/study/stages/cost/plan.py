@@ -1,12 +1,12 @@
 """This stage's settings, and what its jobs need."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BeforeValidator, Field, TypeAdapter
+from pydantic import Field
 
-from ....support.checks import InputError, suggestion
+from ....support.checks import InputError
 from ....support.sizes import DELAUNAY_BYTES, GRID_BYTES
-from ...config import Count, Crowd, Points, Several, Sorted, Stage, Study
+from ...config import Count, Crowd, Points, Several, Sorted, Stage, Study, chosen_for, one_or_by_name
 from ...job import Job, Runs, seeded
 
 TITLE = "Error and cost"
@@ -23,36 +23,23 @@ _FORWARD_RUNS = {"dsmc_type": 5, REPLICAS: 0.1, "rate_adjoint_dsmc": 5, "rate_mo
 
 
 Counts = Annotated[list[Crowd], Sorted, Field(min_length=2)]
-OTHERS = "others"
-
-
-def _list_or_lists_by_method(given: Any) -> Any:
-    """Check the form that was given. pydantic would list the faults of both."""
-    if not isinstance(given, dict):
-        return TypeAdapter(Counts).validate_python(given)
-    keys = (*PARTICLE_METHODS, REPLICAS, *RATE_METHODS, OTHERS)
-    for key in given:
-        if key not in keys:
-            raise ValueError(f"there is no key '{key}'; {suggestion(str(key), keys)}")
-    return TypeAdapter(dict[str, Counts]).validate_python(given)
+Grids = Annotated[list[Points], Sorted, Field(min_length=2)]
 
 
 class CostSection(Stage):
-    particles: Annotated[list[int] | dict[str, list[int]], BeforeValidator(_list_or_lists_by_method)]
+    particles: Annotated[
+        list[int] | dict[str, list[int]], one_or_by_name(Counts, (*PARTICLE_METHODS, REPLICAS, *RATE_METHODS))
+    ]
     runs: Several
     batch: Count
     timed_particles: Annotated[list[Crowd], Sorted]
     delaunay_particles: Counts
     delaunay_runs: Several
     rate_runs: Several
-    grid_points: Annotated[list[Points], Sorted, Field(min_length=2)]
+    grid_points: Annotated[list[int] | dict[str, list[int]], one_or_by_name(Grids, GRID_METHODS)]
 
     def swept_particles(self, method: str) -> list[int]:
-        if method == MESH:
-            return self.delaunay_particles
-        if isinstance(self.particles, list):
-            return self.particles
-        return self.particles.get(method, self.particles[OTHERS])
+        return self.delaunay_particles if method == MESH else chosen_for(method, self.particles)
 
 
 class CostConfig(Study):
@@ -73,8 +60,9 @@ def measure(config: CostConfig, method: str, purpose: str, first: int, last: int
     swept = size.swept_particles(method)
     if method in GRID_METHODS:
         fields = seeded(config, f"cost/{purpose}", swept[-1], first, last)
-        runs = TimedSweep(**fields, method=method, points=size.grid_points)
-        extra, seconds = GRID_BYTES * size.grid_points[-1] ** 3, sum(map(runs.grid_seconds, size.grid_points))
+        points = chosen_for(method, size.grid_points)
+        runs = TimedSweep(**fields, method=method, points=points)
+        extra, seconds = GRID_BYTES * points[-1] ** 3, sum(map(runs.grid_seconds, points))
     else:
         sizes = size.timed_particles if purpose == "timed" else swept
         if method == REPLICAS:  # they are quick enough for an error at every size

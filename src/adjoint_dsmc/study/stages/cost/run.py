@@ -32,10 +32,14 @@ _IN_RATE = {"rate_adjoint_dsmc": AdjointDsmc(), "rate_moment_adjoint": MomentAdj
 _GRIDS = {"grid": SCHEMES["published"], "grid_improved": SCHEMES["improved"]}
 
 
+def sixth_moment_step(particles: int) -> float:
+    """The sixth moment has a third derivative, so its best relative step shrinks as N^(−1/6)."""
+    return min(0.9, 3 * particles ** (-1 / 6))
+
+
 def _difference(task: Task[TimedSweep], size: int, seed: int) -> tuple[float, float, float]:
-    """The sixth moment has a third derivative, so its best step shrinks as N^(−1/6)."""
     method, temperature = task.settings.method, np.array(task.settings.temperature)
-    objective, fraction = (M6_X, min(0.9, 3 * size ** (-1 / 6))) if method == "sixth_moment" else (M4_X, RELATIVE_STEP)
+    objective, fraction = (M6_X, sixth_moment_step(size)) if method == "sixth_moment" else (M4_X, RELATIVE_STEP)
 
     def side(sign: int) -> float:
         own = seed if method == "finite_difference_common" else derived_seed(seed, sign)

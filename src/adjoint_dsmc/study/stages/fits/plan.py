@@ -59,6 +59,9 @@ class FitKeys(Section):
     omega: WithUnit[Positive] | None = None
     alpha: WithUnit[Positive] | None = None
     reference_temperature: WithUnit[Positive] | None = None
+    rotational_modes: Annotated[int, Number] | None = None
+    rotational_collision_number: Positive | None = None
+    vibrational_temperature: WithUnit[Positive] | None = None
 
 
 class FitEntry(FitKeys, FitName):

@@ -5,11 +5,12 @@ from typing import Annotated
 from pydantic import Field
 
 from ....support.statistics import derived_seed
-from ...config import Count, Number, Sorted, Stage, Study
+from ...config import Count, Number, Sorted, Stage, Study, chosen_for, one_or_by_name
 from ...job import Job, Settings
 
 TITLE = "Flows between walls"
 CASES = ("rest", "couette", "poiseuille")
+Tolerance = Annotated[float, Field(ge=1e-4, le=0.1), Number]
 Rarefactions = Annotated[list[Annotated[float, Field(ge=0.01, le=100), Number]], Sorted, Field(min_length=1)]
 
 
@@ -18,7 +19,7 @@ class Flows(Stage):
     couette: Rarefactions
     poiseuille: Rarefactions
     runs: Count
-    tolerance: Annotated[float, Field(ge=1e-4, le=0.1), Number]
+    tolerance: Annotated[float | dict[str, float], one_or_by_name(Tolerance, CASES)]
     durations: Annotated[list[Annotated[float, Field(ge=1, le=1e5), Number]], Sorted, Field(min_length=1)]
 
     def rarefactions(self, case: str) -> list[str]:
@@ -47,7 +48,7 @@ class Timings(Settings):
 
 def forward(config: FlowsConfig, case: str, knudsen: str, run: str) -> Job:
     seed = derived_seed(config.seed, "flows", case, float(knudsen), int(run))
-    flow = OneFlow(seed=seed, case=case, knudsen=float(knudsen), tolerance=config.flows.tolerance)
+    flow = OneFlow(seed=seed, case=case, knudsen=float(knudsen), tolerance=chosen_for(case, config.flows.tolerance))
     return Job(flow, 2e8, 2 + 5e-5 / flow.tolerance**2 * (1 + 0.1 / flow.knudsen**2))
 
 

@@ -1,13 +1,17 @@
 """The paper's two optimisations, by its steepest descent and by L-BFGS-B on the same random numbers."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from ....gradients.api import gradient
 from ....models.uniform import UniformModel
 from ....optimise.minimisers import Iterate, quasi_newton, steepest_descent
 from ....optimise.reduced import ReducedObjective
 from ....physics.gaussian import Gaussian
-from ....physics.objective import LeastSquares
+from ....physics.objective import LeastSquares, terms_of
 from ....physics.observables import Moment, Polynomial
+from ....run.forward import solve, value
 from ....run.setup import Setup
 from ....support.checks import Array
 from ....support.netcdf import Variable
@@ -39,13 +43,17 @@ def optimise(task: Task[Example]) -> None:
         setup = Setup.checked(start, **sizes, seed=seed, gas=gas, threads=task.threads)
         problem = ReducedObjective(UniformModel(setup, objective), fixed)
 
+        def value_and_adjoint(x: Array) -> tuple[float, Callable[[], Array]]:
+            run = solve(setup.with_parameters(problem.parameters(x)), terms_of(objective, setup.dt, setup.steps))
+            return value(run, objective), lambda: gradient(run, objective)["temperature"][free]
+
         def table(history: list[Iterate]) -> Array:
             rows = np.full((length, 6), np.nan)
-            for row, (x, value, gradient, solves) in zip(rows, history, strict=False):
-                row[:] = *problem.parameters(x)["temperature"], value, np.linalg.norm(gradient), solves
+            for row, own in zip(rows, history, strict=False):
+                row[:] = *problem.parameters(own.x)["temperature"], own.value, np.linalg.norm(own.gradient), own.solves
             return rows
 
-        descent = steepest_descent(problem, problem.x0, settings.iterations)
+        descent = steepest_descent(value_and_adjoint, problem.x0, settings.iterations)
         return [table(descent), table(quasi_newton(problem, problem.x0, problem.bounds))]
 
     found, axes = np.array(each_seed(task, histories)), "run optimiser iteration"
