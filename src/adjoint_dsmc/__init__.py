@@ -1,4 +1,4 @@
-"""Gradients of the Boltzmann equation by adjoint DSMC, for a uniform gas and for flows between walls.
+"""Gradients of the Boltzmann equation by adjoint DSMC, for a uniform gas and for rarefied flows.
 
 The names in `__all__` are the public interface. Each is imported on first use, so that planning a workflow or
 printing help does not wait for numba.
@@ -13,9 +13,11 @@ if TYPE_CHECKING:
 __all__ = [
     "AdjointDsmc",
     "BasisWarning",
+    "Boundary",
     "CercignaniLampisWall",
     "ConventionWarning",
     "CustomLaw",
+    "Domain",
     "DsmcType",
     "EstimateWarning",
     "Estimated",
@@ -29,11 +31,13 @@ __all__ = [
     "InternalEnergyWarning",
     "LeastSquares",
     "MaxwellGas",
+    "Mirror",
     "Mixture",
     "Moment",
     "MomentAdjoint",
     "Objective",
     "Observable",
+    "Opening",
     "Polynomial",
     "PrecisionWarning",
     "Problem",
@@ -42,7 +46,10 @@ __all__ = [
     "Samples",
     "Slab",
     "VSSGas",
+    "Vacuum",
     "Wall",
+    "arc",
+    "circle",
     "combine_flows",
     "estimate",
     "exact_gradient",

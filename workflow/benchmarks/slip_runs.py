@@ -15,7 +15,8 @@ import numpy as np
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.request import GROUPS, Request
+from adjoint_dsmc.flows.request import Request
+from adjoint_dsmc.flows.run_options import GROUPS
 from adjoint_dsmc.flows.simulate import solve
 from adjoint_dsmc.flows.slab.plan import plan_for
 

@@ -4,17 +4,16 @@ import collections
 import dataclasses
 import functools
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ..physics.gas import BOLTZMANN, ConventionWarning, Gas, MaxwellGas
+from ..physics.gas import Gas
 from ..physics.mixture import Mixture
 from ..physics.parameter import DENSITY, Parameter, Typical, describe, kinds_of
-from ..physics.vss import HEAVIEST_MOLECULE, VSSGas
 from ..support.checks import InputError
 from ..support.problems import naming
+from .gas_checks import checked_gas, doubts_about_units, warn_of_units
 from .scaled_gas import ScaledGas
 from .slab.continuum import Continuum, continuum
 from .slab.dimensionless import Scaled
@@ -23,8 +22,6 @@ from .units import Units
 
 KNUDSEN = "Kn = λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature"
 RAREFACTION = "δ = p width/(μ √(2kT/m)) = 0.903/Kn"
-LEAST_DENSITY = 1e9
-"""In m-3. It is 4e-12 Pa at room temperature."""
 
 
 @dataclass(frozen=True)
@@ -35,49 +32,19 @@ class Case:
     @classmethod
     def checked(cls, slab: Slab, gas: Gas | None) -> Self:
         if not isinstance(slab, Slab):
-            raise InputError(f"a flow needs a Slab, not {slab!r}")
-        if not isinstance(gas := MaxwellGas() if gas is None else gas, Gas):
-            raise InputError(f"gas must be a MaxwellGas, VSSGas or Mixture, not {gas!r}")
-        has_density = hasattr(gas, "number_density")
-        if gas.in_si and not has_density:
-            raise InputError(
-                f"a flow's fluxes need the gas's density; give {type(gas).__name__} a field number_density"
-            )
-        if not gas.in_si and (gas.units != ("1", "1") or (has_density and gas.variance_per_temperature != 1)):
-            raise InputError(
-                f"a flow's gas is in SI units, or has none; let the units of {type(gas).__name__} be ('m s-1', 's')"
-            )
+            raise InputError(f"a flow needs a Slab or a Domain, not {slab!r}")
+        gas = checked_gas(gas)
         for side, wall in zip(SIDES, slab.walls, strict=True):
             with naming(side, "."):
                 wall.require_species([component.name for component in gas.components])
         case = cls(slab, gas)
-        for doubt in case.doubts():
-            warnings.warn(doubt, ConventionWarning, stacklevel=3)
+        warn_of_units(case.doubts())
         return case
 
     def doubts(self) -> list[str]:
         """Say which numbers are allowed, but are probably meant in other units."""
-        gases = self.gas.species.values() if isinstance(self.gas, Mixture) else [self.gas]
-        real_gases = [gas for gas in gases if isinstance(gas, VSSGas) and gas.mass <= HEAVIEST_MOLECULE]
-        return list(dict.fromkeys(doubt for gas in real_gases for doubt in self._doubts_about(gas)))
-
-    def _doubts_about(self, gas: VSSGas) -> list[str]:
-        doubts = []
-        colder, hotter = sorted(wall.temperature for wall in self.slab.walls)
-        pressure = gas.number_density * BOLTZMANN * (colder + hotter) / 2
-        frozen = gas.freezes(colder, pressure)
-        if frozen or hotter < gas.triple_point:
-            doubts.append(
-                f"The walls are at {colder:g} and {hotter:g} K, and the gas's triple point is {gas.triple_point:g} K"
-                f"{', so it would freeze onto a wall, which the model leaves out' if frozen else ''}. "
-                f"If degrees Celsius are meant, add 273.15, or write '{colder:g} °C' in a file."
-            )
-        if self.number_density < LEAST_DENSITY and self.knudsen > 1e9:
-            doubts.append(
-                f"number_density = {self.number_density:g} m-3 is less than in any vacuum chamber. "
-                "Is it a pressure, or in other units?"
-            )
-        return doubts
+        temperatures = [wall.temperature for wall in self.slab.walls]
+        return doubts_about_units(self.gas, temperatures, self.number_density, self.knudsen)
 
     @property
     def _by_owner(self) -> dict[str, Parameter]:

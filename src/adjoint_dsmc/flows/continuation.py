@@ -6,7 +6,8 @@ from ..physics.start import Start
 from ..support.checks import InputError, whole
 from ..support.statistics import derived_seed
 from .growth import NOT_REACHED, UNFINISHED
-from .request import MOST_THREADS, Request
+from .request import Request
+from .run_options import MOST_THREADS
 from .slab.estimator import SlabEstimator
 from .slab.tape import SlabTape
 

@@ -20,11 +20,11 @@ from .output.figure import SIZE, draw_profiles
 from .output.stored_settings import stored_settings
 from .output.tables import flux_table
 from .output.variables import variables_of
-from .request import HIGHEST_DEGREE
+from .run_options import HIGHEST_DEGREE, FlowSettings
 from .slab.estimator import SlabEstimator
 from .slab.geometry import Slab
 from .slab.joining import joined_tape
-from .slab.tape import FlowSettings, SlabTape
+from .slab.tape import SlabTape
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,24 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from ..physics.gaussian import Gaussian
 from ..physics.samples import Samples
 from ..physics.start import Start
-from ..support.checks import InputError, finite_array, real, suggestion, whole
+from ..support.checks import InputError
 from ..support.steps import step_count, time_step
 from .case import Case
+from .run_options import DEFAULT_TOLERANCE, checked_options, checked_seed
 
-GROUPS = 16
-"""The independent parts of a run, whose spread gives every error bar."""
-DEFAULT_TOLERANCE = 0.01
-FEWEST_PARTICLES = 16 * GROUPS
-MOST_CELLS = 10**5
 MOST_TIMES = 100
-MOST_THREADS = 4096
-LOWEST_DEGREE = 4
-HIGHEST_DEGREE = 7
 
 
 @dataclass(frozen=True)
@@ -44,22 +35,9 @@ class Request:
 
     @classmethod
     def checked(cls, case: Case, *, seed: int, start: Start | None = None, **options: Any) -> Self:
-        checks = {
-            "tolerance": lambda value: real("tolerance", value, above=0),
-            "particles": lambda value: whole("particles", value, FEWEST_PARTICLES, 10**15),
-            "cells": lambda value: whole("cells", value, 1, MOST_CELLS),
-            "dt": lambda value: real("dt", value, above=0),
-            "warm_up": lambda value: real("warm_up", value, at_least=0),
-            "duration": lambda value: real("duration", value, above=0),
-            "t_final": lambda value: real("t_final", value, above=0),
-            "times": lambda value: tuple(finite_array("times", value).ravel().tolist()),
-            "gradients": _flag,
-            "degree": lambda value: whole("degree", value, LOWEST_DEGREE, HIGHEST_DEGREE),
-            "threads": lambda value: whole("threads", value, 1, MOST_THREADS),
-        }
-        if unknown := [name for name in options if name not in checks]:
-            raise InputError(f"a flow has no setting '{unknown[0]}'; {suggestion(unknown[0], checks)}")
-        given: dict[str, Any] = {name: checks[name](value) for name, value in options.items() if value is not None}
+        given = checked_options(options)
+        if "cell_size" in given:
+            raise InputError("cell_size belongs to a Domain; between two walls, give the number of cells")
         if start is None and "t_final" not in given:
             _check_steady(case, given)
         else:
@@ -67,17 +45,11 @@ class Request:
         sized = "particles" in given and ("duration" in given or "t_final" in given)
         if not sized:
             given.setdefault("tolerance", DEFAULT_TOLERANCE)
-        return cls(case, whole("seed", seed, 0, 2**63 - 1), start=start, **given)
+        return cls(case, checked_seed(seed), start=start, **given)
 
     def as_kept(self) -> Self:
         """Return it as a flow keeps it. A start of the user's own has functions, which no file or pickle holds."""
         return dataclasses.replace(self, start=self.start if isinstance(self.start, Gaussian) else None, threads=1)
-
-
-def _flag(value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"gradients must be True or False, not {value!r}")
-    return bool(value)
 
 
 def _check_steady(case: Case, given: dict[str, Any]) -> None:

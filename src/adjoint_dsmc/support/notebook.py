@@ -16,3 +16,7 @@ class ShownOnce(Figure):
         if "inline" in pyplot.get_backend():
             pyplot.close(self)
         return {}  # IPython's own formatters make the image
+
+
+def new_figure(size: tuple[float, float] | None = None) -> Figure:
+    return pyplot.figure(figsize=size, layout="constrained", FigureClass=ShownOnce)

@@ -10,7 +10,7 @@ import numpy as np
 from ...flows.case import Case
 from ...flows.case_keys import DENSITIES
 from ...flows.profile import Profile
-from ...flows.request import GROUPS
+from ...flows.run_options import GROUPS
 from ...flows.slab.estimator import SlabEstimator
 from ...flows.slab.geometry import SIDES
 from ...flows.slab.slip.laws import SOURCES, by_slip_laws

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...flows.case import LEAST_DENSITY
 from ...flows.case_file import check_setting
 from ...flows.case_keys import ALIASES, DENSITIES, PHYSICS_KEYS, si_units_of, species_keys
+from ...flows.gas_checks import LEAST_DENSITY
 from ...flows.results import RESULTS, named, result_named, units_of
 from ...flows.results.result import Where
 from ...physics.named_gases import full_name

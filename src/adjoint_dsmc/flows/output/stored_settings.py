@@ -7,8 +7,9 @@ from ...physics.gaussian import Gaussian
 from ...physics.stored import restored_gas, restored_gaussian, restored_wall, stored_gas, stored_gaussian, stored_wall
 from ..case import Case
 from ..request import Request
+from ..run_options import FlowSettings
 from ..slab.geometry import Slab
-from ..slab.tape import FlowSettings, SlabTape
+from ..slab.tape import SlabTape
 from ..units import Units
 
 Stored = Mapping[str, Any]

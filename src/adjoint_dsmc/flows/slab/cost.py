@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..request import GROUPS
+from ..run_options import GROUPS
 from .plan import BYTES_A_PARTICLE, Plan
 
 SECONDS_A_PARTICLE_STEP = 4e-8

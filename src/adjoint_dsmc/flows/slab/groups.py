@@ -12,8 +12,8 @@ from ...physics.gaussian import Gaussian
 from ...support.checks import Array
 from ...support.statistics import derived_seed, over_runs
 from ...support.threads import as_threads_free_up, blocks, until_cancelled
-from ..request import GROUPS
 from ..results.result import Gain, Powers
+from ..run_options import GROUPS, FlowSettings
 from ..scaled_gas import ScaledGas
 from ..work import Work
 from . import starts, steady_start
@@ -22,7 +22,7 @@ from .adjoint.solve import SampledSlopes
 from .chain import Chain, StretchSums
 from .columns import tallied
 from .plan import LARGE_CHAIN, Plan
-from .tape import FlowSettings, Means, SlabTape
+from .tape import Means, SlabTape
 
 Result = TypeVar("Result")
 

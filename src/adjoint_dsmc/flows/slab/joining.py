@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ...support.checks import InputError
+from ..run_options import FlowSettings
 from .geometry import SIDES
 from .slopes import MeanSlopes
-from .tape import FlowSettings, Means, SlabTape
+from .tape import Means, SlabTape
 
 ALIKE = 1e-9
 """Two machines may round a plan's numbers differently."""

@@ -10,7 +10,8 @@ import numpy as np
 from ...support.checks import InputError
 from ...support.memory import require_memory
 from ...support.steps import MOST_STEPS, fitting_step, rounded_down, step_count
-from ..request import GROUPS, MOST_CELLS, Request
+from ..request import Request
+from ..run_options import GROUPS, MOST_CELLS
 from ..units import Units
 from .dimensionless import Scaled
 from .resolution import CELL_BIAS, CROWD_BIAS, LAYER_BIAS, STEP_BIAS, Scales, scales_in_time, steady_scales

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 from ...support.checks import Array
 from ..case import Case
 from ..request import Request
+from ..run_options import FlowSettings
 from ..units import Units
 from .dimensionless import Scaled
 from .slopes import InTwoBases
@@ -20,20 +21,6 @@ class Means(NamedTuple):
     """(wall, gain): the rates at which the walls gain momentum along x and along y, and energy."""
     cells: Array
     """(cell, monomial): over the run if it is steady, and else at the interval's end."""
-
-
-@dataclass(frozen=True)
-class FlowSettings:
-    """What a run has used, in the case's own units."""
-
-    particles: int
-    cells: int
-    dt: float
-    warm_up: float
-    duration: float
-    """The time that was sampled: t_final for a flow in time."""
-    discretisation_error: float
-    """An estimate of the relative bias that the cells, the step and the particles leave in the fluxes."""
 
 
 @dataclass(frozen=True)

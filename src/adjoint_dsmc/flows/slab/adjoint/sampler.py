@@ -10,7 +10,7 @@ from ....kernels.flow.slab.state import Choice, ProbeSums
 from ....support.checks import Array
 from ....support.memory import require_memory
 from ... import gas_effects
-from ...request import GROUPS
+from ...run_options import GROUPS
 from ..plan import INTERVALS, Plan
 from ..small_signal import Signal
 from .basis import Window, basis_of

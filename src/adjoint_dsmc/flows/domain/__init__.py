@@ -1,0 +1,1 @@
+"""Steady flows in a plane or about an axis."""

@@ -1,0 +1,1 @@
+"""A domain's flow as files, tables and figures."""

@@ -1,0 +1,138 @@
+"""A domain's results that are single numbers: their names, their units and their formulas."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...support.checks import Array, InputError, suggestion
+from .case import DomainCase
+
+FOR_A_DEPTH = "In a plane, forces, heat, flow rates and the conductance are for a metre of depth."
+
+
+class Taken(NamedTuple):
+    """What boundaries take from the gas in unit time, in the solver's units."""
+
+    force: Array
+    """Its last axis has x and y."""
+    heat: Array
+    molecules: Array
+    mass: Array
+    pressure: Array
+    shear: Array
+    """These two are means over the area."""
+
+
+@dataclass(frozen=True)
+class DomainResult:
+    name: str
+    long_name: str
+    units: str
+    """In SI, about an axis."""
+    units_in_plane: str
+    formula: Callable[[Taken, DomainCase, int], Any]
+    """It is given what its boundary takes, and that boundary's number."""
+    of_walls: bool = False
+    needs_stream: bool = False
+
+    def units_for(self, case: DomainCase) -> str:
+        if not case.in_si:
+            return "1"
+        return self.units if case.domain.axisymmetric else self.units_in_plane
+
+
+def _coefficient(across: bool) -> Callable[[Taken, DomainCase, int], Any]:
+    def formula(taken: Taken, case: DomainCase, boundary: int) -> Any:
+        stream = case.reference
+        along_x, along_y = stream.velocity
+        direction = np.array([-along_y, along_x] if across else [along_x, along_y]) / stream.speed
+        return taken.force @ direction / (stream.density * stream.speed**2 / 2 * case.frontal_area(boundary))
+
+    return formula
+
+
+def _conductance(taken: Taken, case: DomainCase, _: int) -> Any:
+    assert case.passage is not None
+    return taken.molecules * case.passage.upstream.temperature / case.passage.pressure_drop
+
+
+FORCE_X = DomainResult("force_x", "force along x on a boundary", "N", "N m-1", lambda taken, *_: taken.force[..., 0])
+FORCE_Y = DomainResult("force_y", "force along y on a boundary", "N", "N m-1", lambda taken, *_: taken.force[..., 1])
+HEAT_TAKEN = DomainResult("heat", "heat into a boundary", "W", "W m-1", lambda taken, *_: taken.heat)
+OUTFLOW = DomainResult(
+    "flow_rate", "net mass out of the gas through a boundary", "kg s-1", "kg m-1 s-1", lambda taken, *_: taken.mass
+)
+OF_EVERY_BOUNDARY = (FORCE_X, FORCE_Y, HEAT_TAKEN, OUTFLOW)
+OF_WALLS = (
+    DomainResult("pressure", "mean pressure on a wall", "Pa", "Pa", lambda taken, *_: taken.pressure, of_walls=True),
+    DomainResult("shear", "mean shear stress along a wall", "Pa", "Pa", lambda taken, *_: taken.shear, of_walls=True),
+    DomainResult("drag_coefficient", "drag coefficient", "1", "1", _coefficient(False), True, needs_stream=True),
+    DomainResult("lift_coefficient", "lift coefficient", "1", "1", _coefficient(True), True, needs_stream=True),
+)
+CONDUCTANCE = DomainResult("conductance", "conductance between the reservoirs", "m3 s-1", "m2 s-1", _conductance)
+
+
+class NamedResult(NamedTuple):
+    result: DomainResult
+    boundaries: tuple[int, ...]
+    """Those whose sum the formula is given."""
+    species: str
+
+
+def results_of(case: DomainCase) -> dict[str, NamedResult]:
+    """Return all, by such names as "body.heat" and "conductance"; and then "body.He.heat" and "He.conductance"."""
+    found = {}
+    for species in dict.fromkeys(["", *case.scaled_gas.names]):
+        owner = f"{species}." if species else ""
+        for number, name in enumerate(case.names):
+            for result in (*OF_EVERY_BOUNDARY, *OF_WALLS):
+                if (case.is_wall[number] or not result.of_walls) and (case.stream or not result.needs_stream):
+                    found[f"{name}.{owner}{result.name}"] = NamedResult(result, (number,), species)
+        if case.passage:
+            found[f"{owner}{CONDUCTANCE.name}"] = NamedResult(CONDUCTANCE, case.passage.downstream, species)
+    return found
+
+
+def result_of(name: Any, case: DomainCase) -> NamedResult:
+    known = results_of(case)
+    if isinstance(name, str) and name in known:
+        return known[name]
+    if not isinstance(name, str):
+        raise InputError(f"a domain's result is a name such as '{next(iter(known))}', not {name!r}")
+    if name.endswith(CONDUCTANCE.name) and not case.passage:
+        raise InputError("a conductance needs walls, and reservoirs at rest with exactly two pressures")
+    if name.endswith("_coefficient") and not case.stream:
+        raise InputError(f"'{name}' needs a stream: an opening with a velocity")
+    raise InputError(f"this flow has no result '{name}'; {suggestion(name, known)}")
+
+
+def shown_results(case: DomainCase) -> list[str]:
+    """Return those of the whole gas that a table shows. It leaves out the ones that are zero by their nature."""
+    names = []
+    for name, (result, (boundary, *_), species) in results_of(case).items():
+        is_across_axis = case.domain.axisymmetric and result.name in ("force_y", "lift_coefficient")
+        is_wanted = result is not OUTFLOW if case.is_wall[boundary] else result in (OUTFLOW, CONDUCTANCE)
+        is_mirror = not (case.is_wall[boundary] or case.is_open[boundary])
+        if is_wanted and not (species or is_across_axis or is_mirror):
+            names.append(name)
+    return names
+
+
+def driven_results(case: DomainCase) -> list[str]:
+    """Return the results for which such a flow is usually run."""
+    drives = case.drives
+    walls = [case.names[number] for number in case.walls]
+    openings = [name for name, is_open in zip(case.names, case.is_open, strict=True) if is_open]
+    names = []
+    if drives.stream:
+        names += [f"{wall}.force_x" for wall in walls]
+        names += [f"{wall}.force_y" for wall in walls if not case.domain.axisymmetric]
+    if drives.sliding:
+        names += [f"{case.names[number]}.shear" for number, wall in case.walls.items() if wall.velocity]
+    if drives.heat:
+        names += [f"{wall}.heat" for wall in walls]
+    if drives.pressure:
+        names += [f"{opening}.flow_rate" for opening in openings]
+    return names or [f"{wall}.pressure" for wall in walls] or [f"{opening}.flow_rate" for opening in openings]
