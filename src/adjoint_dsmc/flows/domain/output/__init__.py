@@ -1,1 +1,1 @@
-"""A domain's flow as files, tables and figures."""
+"""A domain's flow as variables, files, tables and pictures."""
