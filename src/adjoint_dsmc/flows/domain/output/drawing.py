@@ -105,7 +105,7 @@ def _draw_velocity(axes: Any, boundary: Boundary, faces: Faces, stretch: float, 
         axes.annotate(
             "",
             point,
-            xycoords=offset_copy(axes.transData, axes.figure, *head, units="points"),
+            xycoords=offset_copy(axes.transData, axes.figure, head[0], head[1], units="points"),
             xytext=-ARROW_POINTS * direction,
             textcoords="offset points",
             arrowprops={"arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0},

@@ -104,7 +104,7 @@ def _draw_walls(of_fields: Any, of_loads: Any, dataset: Any) -> None:
     for number, name in enumerate(dict.fromkeys(owners)):
         colour = f"C{(number + 3) % 10}"
         wall = dataset.isel(panel=owners == name)
-        segments = np.stack([wall["panel_x_bounds"].values, wall["panel_y_bounds"].values], axis=-1)
+        segments = list(np.stack([wall["panel_x_bounds"].values, wall["panel_y_bounds"].values], axis=-1))
         for axes in of_fields:
             axes.add_collection(LineCollection(segments, color=colour, linewidth=1.2, clip_on=False), autolim=False)
             axes.plot(*segments[0].mean(axis=0), "o", color=colour, markersize=4, clip_on=False)

@@ -40,7 +40,7 @@ def write_vtk(path: PathLike, dataset: Any) -> None:
     cells = SubElement(piece, "Cells")
     _add_array(cells, "connectivity", connectivity.astype(np.int64))
     _add_array(cells, "offsets", np.cumsum(sizes, dtype=np.int64))
-    _add_array(cells, "types", np.repeat(np.uint8([POLYGON, LINE]), [dataset.sizes["cell"], panels]))
+    _add_array(cells, "types", np.repeat([POLYGON, LINE], [dataset.sizes["cell"], panels]).astype(np.uint8))
 
     data = SubElement(piece, "CellData", Scalars="density", Vectors="velocity")
     for dimension, rows in (("cell", slice(dataset.sizes["cell"])), ("panel", slice(dataset.sizes["cell"], None))):
