@@ -57,6 +57,7 @@ __all__ = [
     "gradient",
     "open_flow",
     "open_run",
+    "read_outline",
     "simulate",
     "simulate_flow",
     "value",

@@ -7,6 +7,7 @@ from .flows.domain.boundaries import Boundary as Boundary
 from .flows.domain.boundaries import Mirror as Mirror
 from .flows.domain.boundaries import Opening as Opening
 from .flows.domain.boundaries import Vacuum as Vacuum
+from .flows.domain.files.outlines import read_outline as read_outline
 from .flows.domain.geometry import Domain as Domain
 from .flows.domain.shapes import arc as arc
 from .flows.domain.shapes import circle as circle

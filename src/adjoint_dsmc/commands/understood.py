@@ -6,13 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..flows.case import Case
-from ..flows.case_keys import DENSITIES, DURATIONS, si_units_of
+from ..flows.case_keys import BOUNDARIES, DENSITIES, DURATIONS, si_units_of
+from ..flows.domain.boundaries import Boundary
+from ..flows.domain.case import DomainCase
+from ..flows.domain.files.keys import boundary_key, is_boundary_key
 from ..flows.slab.geometry import SIDES
 from ..physics.gas import ConventionWarning, Gas
 from ..physics.gas_choice import GAS_OPTIONS, gas_name
 from ..support.console import remark
 from ..support.tables import Table
-from ..support.units import PURE, Written
+from ..support.units import PURE, as_written
 
 
 @contextlib.contextmanager
@@ -29,23 +32,44 @@ def warning_early() -> Iterator[list[str]]:
             warnings.showwarning(warning.message, warning.category, warning.filename, warning.lineno)
 
 
-def case_table(settings: Mapping[str, Any], case: Case, by_row: Sequence[str] = ()) -> Table:
+def case_table(settings: Mapping[str, Any], case: Case | DomainCase, by_row: Sequence[str] = ()) -> Table:
     """Leave out the settings that a table's columns give `by_row`, and those that follow from them."""
-    values = _of_gas(settings, case.gas) | case.parameters
-    values |= {key: settings[key] for key in ("pressure", "start.temperature", *DURATIONS) if key in settings}
+    values = _of_gas(settings, case.gas) | (case.parameters if isinstance(case, Case) else _of_domain(case, by_row))
+    further = ("pressure", "start.temperature", "cell_size", *DURATIONS)
+    values |= {key: settings[key] for key in further if key in settings}
     values |= {key: value for key, value in settings.items() if key.endswith(".fraction")}
     left_out = set(by_row)
     if left_out & set(DENSITIES) or any(key.endswith(".fraction") for key in by_row):
-        left_out |= {key for key in values if key.rpartition(".")[2] in DENSITIES}
+        left_out |= {key for key in values if key.rpartition(".")[2] in DENSITIES and not is_boundary_key(key)}
     if "pressure" in settings and any(f"{side}.temperature" in by_row for side in SIDES):
         left_out.add("number_density")
     if "gas" in by_row:
         left_out |= set(GAS_OPTIONS) - set(DENSITIES)
-    for key in by_row:
-        left_out |= set(case.shared.get(key, ()))
+    if isinstance(case, Case):
+        left_out |= {part for key in by_row for part in case.shared.get(key, ())}
+    elif "number_density" not in settings and any(key.endswith((".temperature", *DENSITIES)) for key in by_row):
+        left_out.add("number_density")
     shown = {key: value for key, value in values.items() if key not in left_out}
     notes = [f"The table gives {', '.join(by_row)} for each row."] if by_row else []
     return _settings_table("The case, as it was understood", shown, settings, case.gas.in_si)._replace(notes=notes)
+
+
+def _of_domain(case: DomainCase, by_row: Sequence[str]) -> dict[str, Any]:
+    values: dict[str, Any] = case.gas.parameters | ({"number_density": case.number_density} if case.in_si else {})
+    values["axisymmetric"] = "yes" if case.domain.axisymmetric else "no: results are for a unit of depth"
+    for name, boundary in case.domain.boundaries.items():
+        swept = [key for key in by_row if key.startswith(boundary_key(name, ""))]
+        numbers = {boundary_key(name, field): value for field, value in boundary.numbers.items()}
+        if set(swept) <= set(numbers):
+            values[f"{BOUNDARIES}.{name}"] = _described(boundary, case.in_si)
+        values |= numbers
+    return values
+
+
+def _described(boundary: Boundary, in_si: bool) -> str:
+    unit = " m" if in_si else ""
+    x, y = (f"{values.min():.6g} to {values.max():.6g}{unit}" for values in boundary.points.T)
+    return f"{boundary.kind_name}, {len(boundary.points)} points, x from {x}, y from {y}"
 
 
 def show_options(settings: Mapping[str, Any], gas: Gas) -> None:
@@ -65,7 +89,8 @@ def _of_gas(settings: Mapping[str, Any], gas: Gas) -> dict[str, Any]:
 
 def _settings_table(title: str, values: Mapping[str, Any], given: Mapping[str, Any], in_si: bool) -> Table:
     rows = [
-        [key, shown_value(value, si_units_of(key), in_si), as_written(given.get(key))] for key, value in values.items()
+        [key.removeprefix(f"{BOUNDARIES}."), shown_value(value, si_units_of(key), in_si), as_written(given.get(key))]
+        for key, value in values.items()
     ]
     return Table(title, ["setting", "value", "written as"], rows)
 
@@ -75,10 +100,6 @@ def shown_value(value: Any, si: str, in_si: bool) -> str:
         return value or ""
     numbers = ", ".join(f"{number:.6g}" for number in _listed(value))
     return f"{numbers} {si}" if in_si and si != PURE else numbers
-
-
-def as_written(value: Any) -> str:
-    return ", ".join(number.text for number in _listed(value) if isinstance(number, Written))
 
 
 def _listed(value: Any) -> Sequence[Any]:

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..physics.gas import BOLTZMANN, MaxwellGas
+from ..physics.gas import BOLTZMANN, Gas, MaxwellGas
 from ..physics.gas_choice import MOLECULE_OPTIONS, gas_from, gas_name, numbers_of
 from ..physics.gaussian import Gaussian
-from ..physics.parameter import kinds_of
 from ..physics.sparta import species_names
 from ..physics.vss import checked_modes
-from ..physics.walls import WALLS, Wall, WallLaw
+from ..physics.walls import Wall
 from ..support import units
 from ..support.checks import InputError, finite_array, real
 from ..support.files import PathLike
@@ -20,18 +19,39 @@ from ..support.settings_file import read_settings
 from ..support.sparta_names import SpartaFiles, sparta_files
 from .case import Case
 from .case_keys import (
+    BOUNDARIES,
     DENSITIES,
+    DOMAIN_RUN_KEYS,
     RUN_KEYS,
-    WALL_FIELDS,
     kind_of,
     owner_of,
     si_units_of,
     wall_keys,
 )
 from .case_layout import flattened
+from .domain.case import DomainCase
+from .domain.files.keys import (
+    boundary_names,
+    boundary_setting_from,
+    check_boundary_setting,
+    flag_from,
+    full_key,
+    is_boundary_key,
+)
+from .domain.files.settings import (
+    check_boundary_changes,
+    density_in,
+    domain_from,
+    openings_set_the_density,
+    problems_of_boundaries,
+    replaced_in_boundaries,
+)
+from .domain.request import OF_A_SLAB, DomainRequest
 from .mixture_settings import MIXTURE, mixture_from, species_in, with_composition_kept
 from .request import Request
+from .run_options import checked_flag, checked_options
 from .slab.geometry import SIDES, Slab
+from .wall_settings import wall_from
 
 CaseSettings = dict[str, Any]
 REQUIRED = ("width", "lower.temperature", "upper.temperature")
@@ -64,9 +84,14 @@ def read_case(path: PathLike, changes: Mapping[str, Any] | None = None) -> CaseS
         problems.add("give number_density or pressure, not both")
         settings.pop("pressure", None)
     in_file = settings
-    settings = changed(changed({}, in_file), changes or {})
     if changes is not None:
-        problems.found += _missing(settings, mentioned | set(changes))
+        changes = {full_key(key, boundary_names(mentioned)): value for key, value in changes.items()}
+    with naming(path):
+        check_boundary_changes(dict.fromkeys(sorted(mentioned)) | in_file, changes or {})
+    settings = changed(changed({}, in_file), changes or {})
+    if changes is not None and (is_domain(dict.fromkeys(mentioned)) or BOUNDARIES not in given):
+        replaced = set(replaced_in_boundaries(in_file, changes))
+        problems.found += _missing(settings, (mentioned - replaced) | set(changes))
     if changes is not None or problems.found:
         for key, value in in_file.items():
             if key not in (changes or {}) and (wall_keys(key)[1:] or settings.get(key) is value):
@@ -80,7 +105,13 @@ def read_case(path: PathLike, changes: Mapping[str, Any] | None = None) -> CaseS
 def check_setting(key: str, value: Any) -> None:
     """Refuse a value that is wrong whatever the other settings are."""
     field = key.rpartition(".")[2]
-    if field == "gas":
+    if is_boundary_key(key):
+        check_boundary_setting(key, value)
+    elif key == "axisymmetric":
+        checked_flag(key, value)
+    elif key == "cell_size":
+        checked_options({key: value})
+    elif field == "gas":
         if not _may_hold_a_mixture(key, value):
             numbers_of(value)
     elif field == "rotational_modes":
@@ -111,8 +142,10 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> CaseSett
     """Return the settings with some changes, each of which removes what it contradicts.
 
     A density replaces a pressure, and the other way round. A named gas replaces the numbers of the gas before it.
-    `accommodation` sets that of both walls, and replaces those that were given by species.
+    `accommodation` sets that of both walls, and replaces those that were given by species. In a boundary,
+    a new shape replaces the old one, and a new kind the numbers that it does not take.
     """
+    changes = {full_key(key, boundary_names(settings)): value for key, value in changes.items()}
     if set(DENSITIES) <= set(changes):
         raise InputError("give number_density or pressure, not both")
     replaced = list(DENSITIES) if set(DENSITIES) & set(changes) else []
@@ -125,6 +158,7 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> CaseSett
     of_both = {part: value for key, value in changes.items() if key not in wall_keys(key) for part in wall_keys(key)}
     new = of_both | {key: value for key, value in changes.items() if key in wall_keys(key) or not wall_keys(key)}
     replaced += [key for key in settings if _for_every_species(key) in new]
+    replaced += replaced_in_boundaries(settings, changes)
     kept = with_composition_kept(settings, changes)
     return {key: value for key, value in kept.items() if key not in replaced} | new
 
@@ -135,56 +169,96 @@ def _for_every_species(key: str) -> str:
     return f"{side}.{field}" if species else ""
 
 
-def case_from(settings: Mapping[str, Any]) -> Case:
+def is_domain(settings: Mapping[str, Any]) -> bool:
+    return any(map(is_boundary_key, settings))
+
+
+def case_from(settings: Mapping[str, Any]) -> Case | DomainCase:
+    return _domain_case_from(settings) if is_domain(settings) else slab_case_from(settings)
+
+
+def slab_case_from(settings: Mapping[str, Any]) -> Case:
     """A pressure stands for the mean density p/(kT), at the mean of the walls' temperatures."""
     if missing := [f"{key} is missing" for key in REQUIRED if key not in settings]:
         raise Refusals(missing)
-    is_maxwell = gas_name(settings).lower() == "maxwell"
-    if is_maxwell and (with_unit := [key for key, value in settings.items() if isinstance(value, units.Written)]):
-        raise InputError(
-            f"{with_unit[0]} is '{settings[with_unit[0]].text}', but Maxwell molecules have no units; "
-            "also choose a real gas, such as argon"
-        )
-    lower, upper = (_wall_from(settings, side) for side in SIDES)
-    options = dict(settings)
-    if "pressure" in settings:
-        if is_maxwell:
-            raise InputError("pressure belongs to a real gas; also choose one, such as argon or vss")
+    _refuse_units_without_a_real_gas(settings)
+    lower, upper = (wall_from(settings, side) for side in SIDES)
+    density = None
+    if pressure := _pressure(settings):
         temperature = (lower.temperature + upper.temperature) / 2
-        options["number_density"] = real("pressure", settings["pressure"], above=0) / (BOLTZMANN * temperature)
-    is_mixture = any(map(owner_of, settings)) or gas_name(settings).lower() == MIXTURE
-    if is_mixture and not species_in(settings):
-        raise InputError("a mixture needs species, each with a fraction or a number_density")
-    gas = mixture_from(options) if is_mixture else gas_from(options)
+        density = pressure / (BOLTZMANN * temperature)
+    gas = _gas_from(settings, density)
     return Case.checked(Slab(settings["width"], lower, upper, settings.get("force", 0.0)), gas)
 
 
-def _wall_from(settings: Mapping[str, Any], side: str) -> WallLaw:
-    given = {field: settings[f"{side}.{field}"] for field in WALL_FIELDS if f"{side}.{field}" in settings}
+def _domain_case_from(settings: Mapping[str, Any]) -> DomainCase:
+    _refuse_units_without_a_real_gas(settings)
+    domain = domain_from(settings)
+    pressure = _pressure(settings)
+    density = density_in(domain, pressure) if pressure or _lacks_density(settings) else None
+    return DomainCase.checked(domain, _gas_from(settings, density))
+
+
+def _is_maxwell(settings: Mapping[str, Any]) -> bool:
+    return gas_name(settings).lower() == "maxwell"
+
+
+def _lacks_density(settings: Mapping[str, Any]) -> bool:
+    """That of an opening is not the gas's."""
+    of_gas = [key for key in settings if not is_boundary_key(key)]
+    return not _is_maxwell(settings) and not any(key.rpartition(".")[2] in DENSITIES for key in of_gas)
+
+
+def _refuse_units_without_a_real_gas(settings: Mapping[str, Any]) -> None:
+    if not _is_maxwell(settings):
+        return
     for key, value in settings.items():
-        if _for_every_species(key).startswith(f"{side}."):
-            _, species, field = key.split(".")
-            if not isinstance(given.get(field), dict):
-                given[field] = dict.fromkeys(species_in(settings), given.get(field, 1.0))
-            given[field][species] = value
-    laws = [law for law in WALLS.values() if set(given) <= set(kinds_of(law))]
-    if not laws:
-        raise InputError(f"no law of a wall has all the keys that {side} is given: {', '.join(given)}")
-    with naming(side, "."):
-        return laws[0](**given)
+        written = units.as_written(value) if is_boundary_key(key) or not isinstance(value, list) else ""
+        if written and si_units_of(key) != units.DEGREES:
+            raise InputError(
+                f"{key} is '{written[:60]}', but Maxwell molecules have no units; also choose a real gas, such as argon"
+            )
 
 
-def request_from(settings: Mapping[str, Any], threads: int) -> Request:
+def _pressure(settings: Mapping[str, Any]) -> float | None:
+    if "pressure" not in settings:
+        return None
+    if _is_maxwell(settings):
+        raise InputError("pressure belongs to a real gas; also choose one, such as argon or vss")
+    return real("pressure", settings["pressure"], above=0)
+
+
+def _gas_from(settings: Mapping[str, Any], density: float | None) -> Gas:
+    """`density` is one that follows from other settings."""
+    options = dict(settings) if density is None else {**settings, "number_density": density}
+    is_mixture = any(map(owner_of, settings)) or gas_name(settings).lower() == MIXTURE
+    if is_mixture and not species_in(settings):
+        raise InputError("a mixture needs species, each with a fraction or a number_density")
+    return mixture_from(options) if is_mixture else gas_from(options)
+
+
+def request_from(settings: Mapping[str, Any], threads: int) -> Request | DomainRequest:
+    if not is_domain(settings):
+        return slab_request_from(settings, threads)
+    options = {key: settings[key] for key in (*DOMAIN_RUN_KEYS, *OF_A_SLAB) if key in settings}
+    return DomainRequest.checked(_domain_case_from(settings), threads=threads, **{"seed": 0} | options)
+
+
+def slab_request_from(settings: Mapping[str, Any], threads: int) -> Request:
     options = {key: settings[key] for key in (*RUN_KEYS, "t_final", "times") if key in settings}
     with naming("start", "."):
         start = Gaussian(settings["start.temperature"]) if "start.temperature" in settings else None
-    return Request.checked(case_from(settings), start=start, threads=threads, **{"seed": 0} | options)
+    return Request.checked(slab_case_from(settings), start=start, threads=threads, **{"seed": 0} | options)
 
 
 def setting_from(key: str, value: Any, folder: Path) -> Any:
     """YAML leaves 1e22 a string, as it does a number with a unit. What is neither is left for its own check."""
     if value is None:
         raise InputError(f"{key} has no value")
+    if is_boundary_key(key):
+        return boundary_setting_from(key, value, folder)
+    if key == "axisymmetric":
+        return flag_from(value)
     if key.rpartition(".")[2] == "gas":
         if not isinstance(value, str):
             raise InputError(f"{key} must be a name such as argon, or SPARTA's files, not {value!r}")
@@ -196,9 +270,12 @@ def setting_from(key: str, value: Any, folder: Path) -> Any:
 
 
 def _missing(settings: CaseSettings, mentioned: set[str]) -> list[str]:
+    """A key that is `mentioned` is not missing, even if its value could not be read."""
     gas = gas_name(settings).lower()
-    needed = [*REQUIRED, *(("mass", "diameter", "omega") if gas == "vss" else ())]
+    given = dict.fromkeys(sorted(mentioned)) | settings
+    needed = [*(() if is_domain(given) else REQUIRED), *(("mass", "diameter", "omega") if gas == "vss" else ())]
     missing = [f"{key} is missing" for key in needed if key not in mentioned]
-    if gas != "maxwell" and not any(key.rpartition(".")[2] in DENSITIES for key in mentioned):
+    missing += problems_of_boundaries(given)
+    if _lacks_density(given) and not openings_set_the_density(given):
         missing.append(f"the gas {settings['gas']} needs a number_density or a pressure")
     return missing

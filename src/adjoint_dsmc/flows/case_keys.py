@@ -5,6 +5,7 @@ from ..physics.gas_choice import GAS_OPTIONS, VSS_OPTIONS
 from ..physics.parameter import Kind, Range, kinds_of
 from ..physics.vss import VSSGas
 from ..physics.walls import WALLS
+from ..support.units import DEGREES
 from .slab.geometry import SIDES, Slab
 
 WALL_FIELDS = {field: kind for law in WALLS.values() for field, kind in kinds_of(law).items()}
@@ -19,12 +20,21 @@ KINDS["fraction"] = Kind(range=Range(0, 1, excludes_low=True))
 
 PHYSICS_KEYS = (*GAS_OPTIONS, "pressure", *kinds_of(Slab), *SHARED_KEYS, *WALL_KEYS)
 RUN_KEYS = ("seed", "tolerance", "particles", "cells", "dt", "warm_up", "duration", "gradients", "degree")
+DOMAIN_RUN_KEYS = ("seed", "tolerance", "particles", "cell_size", "dt", "warm_up", "duration", "gradients")
 TIME_KEYS = ("start.temperature", "t_final", "times")
 DURATIONS = ("dt", "warm_up", "duration", "t_final", "times")
 DENSITIES = ("number_density", "pressure")
 AMOUNTS = ("fraction", "number_density")
 SPECIES_FIELDS = ("gas", "fraction", *VSS_OPTIONS)
 ALIASES = dict.fromkeys(("gap", "spacing", "separation"), "width")
+BOUNDARIES = "boundaries"
+DOMAIN_KEYS = (*GAS_OPTIONS, "pressure", "axisymmetric", *DOMAIN_RUN_KEYS)
+"""Those beside its boundaries."""
+SHAPE_UNITS = {
+    **dict.fromkeys(("points", "box", "centre", "radius", "chord", "shift"), "m"),
+    **dict.fromkeys(("start", "end", "rotation"), DEGREES),
+}
+"""By the last word of a boundary's key."""
 
 
 def owner_of(key: str) -> str:
@@ -60,4 +70,8 @@ def kind_of(key: str) -> Kind | None:
 def si_units_of(key: str) -> str:
     if kind := kind_of(key):
         return kind.units
+    if key.startswith(f"{BOUNDARIES}."):
+        return SHAPE_UNITS.get(key.rpartition(".")[2], "1")
+    if key == "cell_size":
+        return "m"
     return "s" if key in DURATIONS else "1"

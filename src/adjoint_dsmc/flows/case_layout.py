@@ -1,7 +1,7 @@
 """The nested keys of a case file as flat ones, with advice on those that are unknown."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from ..physics.gas_choice import VSS_OPTIONS
@@ -10,6 +10,8 @@ from ..support.checks import suggestion
 from ..support.problems import Problems
 from .case_keys import (
     ALIASES,
+    BOUNDARIES,
+    DOMAIN_KEYS,
     PHYSICS_KEYS,
     RUN_KEYS,
     SHARED_KEYS,
@@ -20,6 +22,8 @@ from .case_keys import (
     si_units_of,
     wall_keys,
 )
+from .domain.files.keys import flat_boundaries, full_key, is_boundary_key
+from .domain.request import OF_A_SLAB
 from .slab.geometry import SIDES
 
 SECTIONS = {
@@ -33,12 +37,46 @@ _MEANT = {
     **dict.fromkeys(("speed", "velocity"), "a wall has a 'velocity', under 'lower' or 'upper'"),
     **dict.fromkeys(("t", "temp", "temperature"), "a wall has a 'temperature', under 'lower' or 'upper'"),
     **dict.fromkeys(("mixture", "composition"), "a mixture's are under 'species', as in {He: 0.5, Xe: 0.5}"),
+    **dict.fromkeys(("axisymmetric", "cell_size"), "it belongs to a case with 'boundaries'"),
     "radius": "the distance between the walls is 'width', and a molecule's size is 'diameter'",
 }
 """Words whose nearest key in spelling is not the nearest in meaning."""
+_MEANT_IN_A_DOMAIN = {
+    **OF_A_SLAB,
+    **dict.fromkeys(("width", *ALIASES, *SIDES, "force"), "it belongs to a slab, but this case has 'boundaries'"),
+    **dict.fromkeys((*WALL_FIELDS, "units"), "each boundary has its own, under 'boundaries'"),
+    **{word: _MEANT[word] for word in ("density", "n", "nrho", "mixture", "composition")},
+}
 
 
-def flattened(given: Mapping[Any, Any], problems: Problems) -> Iterator[tuple[str, Any]]:
+def flattened(given: Mapping[Any, Any], problems: Problems, names: Collection[str] = ()) -> Iterator[tuple[str, Any]]:
+    """`names` are those of a domain's boundaries, where `given` is only a part of its case."""
+    nested = given.get(BOUNDARIES)
+    names = [*names, *(nested if isinstance(nested, dict) else ())]
+    if names or BOUNDARIES in given or any(is_boundary_key(str(key)) for key in given):
+        return _of_domain(given, problems, names)
+    return _of_slab(given, problems)
+
+
+def _of_domain(given: Mapping[Any, Any], problems: Problems, names: Collection[str]) -> Iterator[tuple[str, Any]]:
+    for written, value in given.items():
+        key = full_key(str(written), names)
+        if key == BOUNDARIES or is_boundary_key(key):
+            yield from flat_boundaries(key, value, problems)
+        elif key in ("gas", "species", "pairs") or owner_of(key):
+            yield from _of_slab({key: value}, problems)
+        elif key in DOMAIN_KEYS:
+            yield key, value
+        else:
+            first, dot, _ = key.partition(".")
+            advice = _MEANT_IN_A_DOMAIN.get(first.lower())
+            if dot and not advice:
+                advice = f"no boundary is named '{first}'; {suggestion(first, map(str, names))}"
+            advice = advice or _advice(key, value, (*DOMAIN_KEYS, BOUNDARIES, "species", "pairs"))
+            problems.add(f"there is no key '{key}'; {advice}")
+
+
+def _of_slab(given: Mapping[Any, Any], problems: Problems) -> Iterator[tuple[str, Any]]:
     known = (*PHYSICS_KEYS, *RUN_KEYS, *TIME_KEYS)
     for key, value in given.items():
         if key in ("species", "pairs"):
@@ -63,7 +101,7 @@ def flattened(given: Mapping[Any, Any], problems: Problems) -> Iterator[tuple[st
             problems.add(f"{key} must have keys such as {', '.join(SECTIONS[key])}, not {value!r}")
         else:
             advice = _MEANT.get(str(key).lower()) or _advice(
-                str(key), value, (*known, *SECTIONS, *ALIASES, "species", "pairs")
+                str(key), value, (*known, *SECTIONS, *ALIASES, "species", "pairs", BOUNDARIES)
             )
             problems.add(f"there is no key '{key}'; {advice}")
 

@@ -6,6 +6,7 @@ from typing import Any, cast
 from numpy.typing import ArrayLike
 
 from ..flows.case import Case
+from ..flows.domain.geometry import NO_GRADIENTS, Domain
 from ..flows.request import Request
 from ..flows.slab.geometry import Slab
 from ..models.flow import FlowModel, times_of
@@ -48,6 +49,8 @@ class Problem(ReducedObjective):
         **flow_options: Any,
     ) -> None:
         sizes: dict[str, Any] = {"particles": particles, "dt": dt, "t_final": t_final, "seed": seed, "threads": threads}
+        if isinstance(start, Domain):
+            raise InputError(f"a Problem {NO_GRADIENTS}")
         if isinstance(start, Slab):
             settings: dict[str, Any] = {"times": times_of(cast(FlowObjective, objective))} | sizes | flow_options
             request = Request.checked(Case.checked(start, gas), start=flow_start, **settings)

@@ -10,6 +10,7 @@ from typing import Any, Self
 from .checks import InputError
 
 PURE = "1"
+DEGREES = "degree"
 AVOGADRO = 6.02214076e23
 _KINDS = {
     "s": "time, such as µs",
@@ -22,6 +23,7 @@ _KINDS = {
     "m s-2": "acceleration, such as N/kg",
     "Pa": "pressure, such as mbar",
     "W m-2": "heat flux, such as mW/cm²",
+    DEGREES: "angle, such as rad",
 }
 _OUR_OWN = {
     "s": ("s", "sec", "second", "seconds"),
@@ -35,6 +37,7 @@ _OUR_OWN = {
     "Pa": ("pa", "pascal", "n/m2", "nm-2"),
     "W m-2": ("w/m2", "wm-2"),
     "kg m-1 s-1": ("kg/ms", "kg/m/s", "kgm-1s-1"),
+    DEGREES: ("°", "deg", "degree", "degrees"),
 }
 _NO_UNIT = ("", "1", "-", "–", "—", "none", "dimensionless", "au", "1/μ", "1/mu")
 _SHARES = {"%": 1e-2, "percent": 1e-2, "pct": 1e-2, "%rel": 1e-2, "rel%": 1e-2, "‰": 1e-3, "ppm": 1e-6}
@@ -60,6 +63,13 @@ class Written(float):
         number = cls(value)
         number.text = text
         return number
+
+
+def as_written(value: Any) -> str:
+    """Return the text of a number that had a unit, or of all those in a list."""
+    if isinstance(value, list | tuple):
+        return ", ".join(filter(None, map(as_written, value)))
+    return value.text if isinstance(value, Written) else ""
 
 
 def split(text: str) -> tuple[str, str] | None:

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from ...flows.case import Case
-from ...flows.case_file import CaseSettings, case_from, changed, request_from
+from ...flows.case_file import CaseSettings, changed, slab_case_from, slab_request_from
 from ...flows.profile import Profile
 from ...flows.request import Request
 from ...support.checks import Array, InputError
@@ -78,7 +78,7 @@ class Experiment:
     def case_of(self, row: Measurement, values: Mapping[str, float]) -> Case:
         settings = self.settings_of(row, values)
         with self.naming(row):
-            return case_from(settings)
+            return slab_case_from(settings)
 
     def result_of(self, row: Measurement, case: Case) -> Profile | str:
         with naming(f"{self.path}, line {row.line}"):
@@ -95,7 +95,7 @@ class Experiment:
         run = {"seed": seed, "gradients": True, "tolerance": float(np.clip(accuracy, FINEST_PLAN, ROUGHEST_PLAN))}
         settings = self.settings_of(first, values) | run
         with self.naming(first):
-            return request_from(settings, self.threads)
+            return slab_request_from(settings, self.threads)
 
     def require_same_signs(self, predictions: Array) -> None:
         """Refuse an observable whose every value has the sign opposite to the gas's (group, row), beyond doubt."""

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...flows.case import Case
-from ...flows.case_file import CaseSettings, case_from, changed, check_setting, read_case
+from ...flows.case_file import CaseSettings, changed, check_setting, is_domain, read_case, slab_case_from
 from ...flows.case_keys import DENSITIES, RUN_KEYS, TIME_KEYS
+from ...flows.domain.geometry import NO_GRADIENTS
 from ...flows.mixture_settings import species_in
 from ...flows.slab.geometry import SIDES
 from ...models.flow import require_independent
@@ -36,6 +37,8 @@ class FlowFitModel(FitModel):
         self._in_file: CaseSettings | None = None
         with contextlib.suppress(InputError):  # its problems are reported after the table's
             self._in_file = read_case(case_path)
+        if is_domain(self._in_file or {}):
+            raise InputError(f"{case_path}: a fit {NO_GRADIENTS}")
         problems = Problems()
         with problems.noting():
             self._read_table()
@@ -104,7 +107,7 @@ class FlowFitModel(FitModel):
 
     def _case_of(self, row: Measurement) -> Case:
         with naming(f"{self._case_path}, with line {row.line} of {self._options.file}"):
-            return case_from(changed(self.settings, row.settings))
+            return slab_case_from(changed(self.settings, row.settings))
 
     def _doubt_the_case(self) -> None:
         if not self.gas.in_si and any(row.says_si for row in self.rows):

@@ -1,6 +1,6 @@
 """A domain's boundaries: where each lies, and what it does to the gas."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -97,6 +97,17 @@ class Boundary:
             [tuple(point) for point in self.points.tolist()] if len(self.points) < 9 else f"{len(self.points)} points"
         )
         return f"Boundary({points}, {self.kind!r}{', closed=True' if self.closed else ''})"
+
+    @property
+    def kind_name(self) -> str:
+        """As a case file has it."""
+        return "wall" if self.is_wall else type(self.kind).__name__.lower()
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        """Those of its kind that are given, by names such as "temperature" and "He.accommodation"."""
+        numbers = self.kind.numbers if isinstance(self.kind, WallLaw) else asdict(self.kind)
+        return {name: value for name, value in numbers.items() if value is not None}
 
     @property
     def is_wall(self) -> bool:
