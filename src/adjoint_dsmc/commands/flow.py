@@ -8,7 +8,6 @@ from typing import Any
 from ..flows.case import Case
 from ..flows.case_file import read_case, request_from
 from ..flows.flow import Flow, FlowInterrupted, open_flow
-from ..flows.growth import UNFINISHED
 from ..flows.output.figure import SIZE, draw_profiles
 from ..flows.output.tables import sensitivity_table
 from ..flows.quantities import quantity
@@ -17,6 +16,7 @@ from ..flows.results import CHANNEL_COEFFICIENTS, FLOW_RESULTS, channel, named
 from ..flows.results.result import Where
 from ..flows.simulate import solve
 from ..flows.slab.plan import plan_for
+from ..flows.stopping import UNFINISHED
 from ..support.checks import InputError, suggestion
 from ..support.console import remark, show
 from ..support.files import write_text

@@ -1,21 +1,12 @@
-"""What is needed to add samples to a flow, and what to warn of once they have been added."""
+"""What is needed to add samples to a flow between two walls."""
 
 import dataclasses
 
 from ..physics.start import Start
-from ..support.checks import InputError, whole
+from ..support.checks import InputError
 from ..support.statistics import derived_seed
-from .growth import NOT_REACHED, UNFINISHED
 from .request import Request
-from .run_options import MOST_THREADS
-from .slab.estimator import SlabEstimator
 from .slab.tape import SlabTape
-
-BIASED = "The bias of the cells and the step"
-OUTDATED = (UNFINISHED, NOT_REACHED, BIASED)
-"""How the warnings begin that no longer hold once a flow is continued."""
-BIAS_TO_WARN = 1.5
-"""In standard errors. A single run may come close to 1."""
 
 
 def next_request(tape: SlabTape, start: Start | None, threads: int) -> Request:
@@ -35,19 +26,5 @@ def next_request(tape: SlabTape, start: Start | None, threads: int) -> Request:
         seed=derived_seed(tape.seed, "continued", *tape.further_seeds),
         start=start or request.start,
         gradients=request.gradients and tape.has_gradients,
-        threads=whole("threads", threads, 1, MOST_THREADS),
+        threads=threads,
     )
-
-
-def bias_doubts(tape: SlabTape) -> list[str]:
-    """More samples shrink the error bars, but not the bias of the settings that were chosen for wider ones."""
-    fluxes = SlabEstimator(tape).estimates(tape.case.driven_results, [])
-    errors = [flux.value_standard_error / abs(flux.value) for flux in fluxes if flux.value]
-    error = min(errors, default=0.0)
-    bias = tape.settings.discretisation_error
-    if not error or bias < BIAS_TO_WARN * error:
-        return []
-    return [
-        f"{BIASED}, about {bias:.2%}, exceeds the standard error of {error:.2%}. More samples do not lower it; "
-        "runs with a tighter tolerance do."
-    ]

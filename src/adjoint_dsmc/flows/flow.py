@@ -1,51 +1,61 @@
 """A finished flow, as the user holds it."""
 
+import functools
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
-from ..estimation.estimated import BasisWarning, Estimated, EstimateWarning
+from ..estimation.estimated import Estimated, EstimateWarning
 from ..physics.gas import Gas
 from ..physics.objective import FlowObjective
 from ..physics.start import Start
 from ..support import netcdf
-from ..support.checks import InputError, real
+from ..support.checks import InputError, real, whole
 from ..support.files import PathLike
 from ..support.tables import Table
-from .continuation import BIASED, OUTDATED, bias_doubts, next_request
-from .growth import UNFINISHED, Stopped, continued
+from .domain.geometry import Domain
+from .domain.output import flow_file as domain_file
+from .domain.output.vtk import write_vtk
+from .domain.tape import DomainTape
+from .domain.view import DomainView
 from .output import flow_file
-from .output.figure import SIZE, draw_profiles
-from .output.stored_settings import stored_settings
-from .output.tables import flux_table
-from .output.variables import variables_of
-from .run_options import HIGHEST_DEGREE, FlowSettings
-from .slab.estimator import SlabEstimator
+from .run_options import MOST_THREADS, FlowSettings
 from .slab.geometry import Slab
-from .slab.joining import joined_tape
 from .slab.tape import SlabTape
+from .slab_view import SlabView
+from .stopping import BIASED, OUTDATED, UNFINISHED, Stopped, bias_doubts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from xarray import Dataset
 
-TOLERATED_BASIS_ERROR = 0.02
-"""The lower degree is a few times worse than the one that is used, so a gap below this share deserves no warning."""
+FlowTape = SlabTape | DomainTape
 
 
 class Flow:
     """What `simulate_flow` and `open_flow` return. It holds the run's tape, from which all results follow."""
 
-    def __init__(self, tape: SlabTape, doubts: Sequence[str], cpu_seconds: float) -> None:
-        self._tape = tape
-        self._estimator = SlabEstimator(tape)
+    def __init__(self, tape: FlowTape, doubts: Sequence[str], cpu_seconds: float) -> None:
+        self._tape: Any = tape
         self.warnings = list(doubts)
         self.cpu_seconds = cpu_seconds
 
+    @functools.cached_property
+    def _view(self) -> SlabView | DomainView:
+        return DomainView(self._tape) if isinstance(self._tape, DomainTape) else SlabView(self._tape)
+
     @property
     def slab(self) -> Slab:
+        if isinstance(self._tape, DomainTape):
+            raise AttributeError("this flow has a domain, and no slab")
         return self._tape.case.slab
+
+    @property
+    def domain(self) -> Domain:
+        if isinstance(self._tape, SlabTape):
+            raise AttributeError("this flow has a slab, and no domain")
+        return self._tape.case.domain
 
     @property
     def gas(self) -> Gas:
@@ -53,7 +63,10 @@ class Flow:
 
     @property
     def knudsen_number(self) -> float:
-        """λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature."""
+        """λ/width, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p at the walls' mean temperature.
+
+        In a domain, λ is that of the stream or the densest reservoir, over the body's length or the passage's width.
+        """
         return self._tape.case.knudsen
 
     @property
@@ -79,25 +92,11 @@ class Flow:
         """Return a result and its gradient with their standard errors; for a list of them, a list.
 
         `objective` is a name such as "lower.shear", a `Profile`, a `Moment` or `Polynomial` for its mean over the gas,
-        or an `Objective` of those. `wrt` defaults to every parameter.
+        or an `Objective` of those. `wrt` defaults to every parameter. A domain has names such as "body.force_x" and
+        objectives of them, and no gradients.
         """
         several = isinstance(objective, list | tuple)
-        names = self._estimator.names(wrt)
-        found = self._estimator.estimates(objective if several else [objective], names, every=wrt is None)
-        doubted = [
-            name
-            for name in names
-            if any(name in each.gradient and each.doubts_basis(name, TOLERATED_BASIS_ERROR) for each in found)
-        ]
-        if doubted:
-            higher = (
-                f"a degree above {self._tape.degree}" if self._tape.degree < HIGHEST_DEGREE else "a tighter tolerance"
-            )
-            message = (
-                f"Two degrees of the basis disagree on the gradient in {', '.join(doubted)}, or it misses an exact "
-                f"identity; see basis_error. Run the flow with {higher}."
-            )
-            warnings.warn(message, BasisWarning, stacklevel=2)
+        found = self._view.estimates(objective if several else [objective], wrt)
         return found if several else found[0]
 
     def resume(self, *, tolerance: float | None = None, threads: int = 1, start: Start | None = None) -> "Flow":
@@ -105,36 +104,34 @@ class Flow:
 
         The cells and the step stay as they are. A flow that began with a `CustomLaw` needs that `start` again.
         """
-        tape = self._tape
-        request = next_request(tape, start, threads)
-        if tolerance is not None:
-            tolerance = real("tolerance", tolerance, above=0)
-        elif tape.request:
-            tolerance = tape.request.tolerance
+        asked = self._tape.request and self._tape.request.tolerance
+        wanted = asked if tolerance is None else real("tolerance", tolerance, above=0)
+        threads = whole("threads", threads, 1, MOST_THREADS)
         earlier_doubts = [doubt for doubt in self.warnings if not doubt.startswith(OUTDATED)]
-        flow = timed_flow(lambda: continued(tape, request, tolerance), earlier_doubts, self.cpu_seconds)
-        return _with_bias_doubts(flow) if tolerance != request.tolerance else flow
+        flow = timed_flow(self._view.continuation(wanted, start, threads), earlier_doubts, self.cpu_seconds)
+        return _with_bias_doubts(flow) if wanted != asked else flow
 
     def to_xarray(self) -> "Dataset":
-        """Return the wall fluxes, the flow rate and the profiles, each with its standard error."""
-        settings = stored_settings(self._tape, self.warnings)
-        about = netcdf.attributes(flow_file.KIND, flow_file.TITLE, settings, self._tape.seed, self.cpu_seconds)
-        return netcdf.as_dataset(variables_of(self._tape), about)
+        """Return the results at the boundaries and the profiles or fields, each with its standard error."""
+        return self._view.dataset(self.warnings, self.cpu_seconds)
 
     def to_netcdf(self, path: PathLike, *, gradients: bool = True) -> None:
         """Save what `to_xarray` returns, and the tape. `open_flow` reads it back. Without `gradients` it is smaller."""
-        tape = self._tape if gradients else self._tape.without_gradients()
-        flow_file.write(path, tape, self.warnings, self.cpu_seconds)
+        if isinstance(self._tape, DomainTape):
+            domain_file.write(path, self._tape, self.warnings, self.cpu_seconds)
+        else:
+            tape = self._tape if gradients else self._tape.without_gradients()
+            flow_file.write(path, tape, self.warnings, self.cpu_seconds)
+
+    def to_vtk(self, path: PathLike) -> None:
+        """Save a domain's fields and the loads on its walls as a .vtu file, which ParaView opens."""
+        if not isinstance(self._tape, DomainTape):
+            raise InputError("only the flow in a domain has a VTK file; a slab's profiles are in to_netcdf")
+        write_vtk(path, self.to_xarray())
 
     def plot(self) -> "Figure":
-        """Return a Matplotlib figure of the profiles, with bands of two standard errors."""
-        from matplotlib import pyplot
-
-        from ..support.notebook import ShownOnce
-
-        figure = pyplot.figure(figsize=SIZE, layout="constrained", FigureClass=ShownOnce)
-        draw_profiles(figure, self.to_xarray())
-        return figure
+        """Return a Matplotlib figure of the profiles, or of the fields and the loads; bands are two standard errors."""
+        return self._view.figure(self.to_xarray())
 
     def __repr__(self) -> str:
         return self._table().as_text()
@@ -143,7 +140,7 @@ class Flow:
         return self._table().as_html()
 
     def _table(self) -> Table:
-        table = flux_table(self._estimator)
+        table = self._view.table()
         return table if self.finished else table._replace(title=f"{table.title} (unfinished)")
 
 
@@ -156,11 +153,11 @@ class FlowInterrupted(KeyboardInterrupt):
 
 
 def timed_flow(
-    sampling: Callable[[], tuple[SlabTape, list[str]]], earlier_doubts: Sequence[str] = (), earlier_seconds: float = 0.0
+    sampling: Callable[[], tuple[FlowTape, list[str]]], earlier_doubts: Sequence[str] = (), earlier_seconds: float = 0.0
 ) -> Flow:
     began = time.process_time()
 
-    def flow(tape: SlabTape, doubts: list[str]) -> Flow:
+    def flow(tape: FlowTape, doubts: list[str]) -> Flow:
         distinct = list(dict.fromkeys([*earlier_doubts, *doubts]))
         return Flow(tape, distinct, earlier_seconds + time.process_time() - began)
 
@@ -177,13 +174,15 @@ def combine_flows(flows: Iterable[Flow]) -> Flow:
         raise InputError("combine_flows takes a list of one or more flows, from simulate_flow or open_flow")
     if len(listed) == 1:
         return listed[0]
-    tape = joined_tape([flow._tape for flow in listed])
+    if len({type(flow._tape) for flow in listed}) > 1:
+        raise InputError("these are not flows of one case: some have a slab, and some a domain")
+    tape = listed[0]._view.joined([flow._tape for flow in listed])
     doubts = dict.fromkeys(doubt for flow in listed for doubt in flow.warnings if not doubt.startswith(BIASED))
     return _with_bias_doubts(Flow(tape, list(doubts), sum(flow.cpu_seconds for flow in listed)))
 
 
 def _with_bias_doubts(flow: Flow) -> Flow:
-    for doubt in bias_doubts(flow._tape):
+    for doubt in bias_doubts(flow._view.driven_estimates(), flow.settings.discretisation_error):
         warnings.warn(doubt, EstimateWarning, stacklevel=3)
         flow.warnings.append(doubt)
     return flow
@@ -191,4 +190,6 @@ def _with_bias_doubts(flow: Flow) -> Flow:
 
 def open_flow(path: PathLike) -> Flow:
     """Read what `Flow.to_netcdf` has saved."""
-    return Flow(*flow_file.read(path))
+    with netcdf.reading(path, flow_file.KIND, domain_file.KIND) as dataset:
+        has_domain = dataset.kind == domain_file.KIND
+    return Flow(*(domain_file.read(path) if has_domain else flow_file.read(path)))

@@ -2,40 +2,28 @@
 
 import dataclasses
 import math
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from threadpoolctl import threadpool_limits
 
-from ..estimation.estimated import EstimateWarning
 from ..physics.gas import InternalEnergyWarning
 from ..support.console import progress_bar, remark
 from .request import Request
 from .slab.joining import joined_tape
-from .slab.plan import doubts_about, left_out_physics, plan_for, refuse_beyond_reach
+from .slab.plan import doubts_about, left_out_physics, plan_for
 from .slab.run import SlabRun
 from .slab.tape import SlabTape
 from .slab.tolerance import relative_error
-from .work import Work
+from .stopping import NOT_REACHED, SAFETY, UNFINISHED, Stopped, warn
+from .work import Work, refuse_beyond_reach
 
 MOST_GROWTH = 30
 """In one round. A short run may misjudge which fluxes are near zero."""
-SAFETY = 1.3
-"""Sixteen groups know their own variance only to a third. Stopping on a lucky one would understate the error."""
 LEAST_SHARE = 0.25
 """Of its plan, for a run that continues another. A shorter one might have too few samples for gradients."""
-UNFINISHED = "This run is unfinished: it was interrupted before it had reached its tolerance or its size."
-NOT_REACHED = "The tolerance was not reached"
 
 Goal = Callable[[SlabTape], float]
 """A ratio of errors to bring below 1."""
-
-
-class Stopped(KeyboardInterrupt):
-    def __init__(self, tape: SlabTape, doubts: list[str]) -> None:
-        super().__init__(tape, doubts)
-        self.tape = tape
-        self.doubts = doubts
 
 
 def sample(request: Request, goal: Goal | None = None) -> tuple[SlabTape, list[str]]:
@@ -60,9 +48,9 @@ class _Growth:
         if self.tolerance and not self.goal:
             refuse_beyond_reach(self.tolerance, self.plan.least_work(self.tolerance))
         left_out = left_out_physics(self.plan)
-        _warn(left_out, InternalEnergyWarning)
+        warn(left_out, InternalEnergyWarning)
         of_settings = doubts_about(self.plan)
-        _warn(of_settings)
+        warn(of_settings)
         doubts = [*left_out, *of_settings]
         left = 1 - self.earlier_exposure / self.plan.exposure
         # The matrix products are small, and BLAS's own threads could change their last bits.
@@ -79,7 +67,7 @@ class _Growth:
                 raise Stopped(self._with_earlier(run.last_tape()), [*doubts, *run.doubts, UNFINISHED]) from None
             tape = self._with_earlier(run.last_tape())
         late_doubts = [*run.doubts, *not_reached, *_biased_signal(run, tape)]
-        _warn(late_doubts)
+        warn(late_doubts)
         return tape, [*doubts, *late_doubts]
 
     def _grow(self, run: SlabRun) -> list[str]:
@@ -118,8 +106,3 @@ def _biased_signal(run: SlabRun, tape: SlabTape) -> list[str]:
     if not run.signal or bias < 2 * max(run.plan.accuracy, 0.002):
         return []
     return [f"This weak flow comes from the gradients, and may be biased by {bias:.1%}; take a higher degree."]
-
-
-def _warn(doubts: Sequence[str], category: type[Warning] = EstimateWarning) -> None:
-    for doubt in doubts:
-        warnings.warn(doubt, category, stacklevel=7)

@@ -1,10 +1,15 @@
 """The public way to run a flow."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from ..physics.gas import Gas
 from ..physics.start import Start
 from .case import Case
+from .domain import growth as domain_growth
+from .domain.case import DomainCase
+from .domain.geometry import Domain
+from .domain.request import DomainRequest
 from .flow import Flow, timed_flow
 from .growth import sample
 from .request import Request
@@ -12,7 +17,7 @@ from .slab.geometry import Slab
 
 
 def simulate_flow(
-    slab: Slab,
+    slab: Slab | Domain,
     *,
     seed: int,
     gas: Gas | None = None,
@@ -28,33 +33,41 @@ def simulate_flow(
     gradients: bool = True,
     degree: int | None = None,
     threads: int = 1,
+    cell_size: float | None = None,
 ) -> Flow:
-    """Run DSMC between two walls: to a steady flow, or from a uniform `start` until `t_final`.
+    """Run DSMC in a `Domain`, or between two walls: to a steady flow, or from a uniform `start` until `t_final`.
 
     It samples until the wall fluxes' relative standard errors are below `tolerance` (0.01 by default), and chooses
     `particles`, `cells`, `dt` and the times `warm_up` and `duration` unless they are given. A flow in time keeps its
     results at 20 even times, and at `times`. `gradients=False` skips the sampling that only gradients need, and
     `degree` is that of their basis. `threads` changes no result. Ctrl-C raises `FlowInterrupted`, which holds the flow
     so far.
+
+    A domain's flow is steady, and has no gradients. Its `particles` are the mean number in all, and a `cell_size` asks
+    for equal cells in place of `cells`.
     """
-    request = Request.checked(
-        Case.checked(slab, gas),
-        seed=seed,
-        tolerance=tolerance,
-        start=start,
-        t_final=t_final,
-        times=times,
-        particles=particles,
-        cells=cells,
-        dt=dt,
-        warm_up=warm_up,
-        duration=duration,
-        gradients=gradients,
-        degree=degree,
-        threads=threads,
-    )
-    return solve(request)
+    options: dict[str, Any] = {
+        "seed": seed,
+        "tolerance": tolerance,
+        "start": start,
+        "t_final": t_final,
+        "times": times,
+        "particles": particles,
+        "cells": cells,
+        "cell_size": cell_size,
+        "dt": dt,
+        "warm_up": warm_up,
+        "duration": duration,
+        "gradients": gradients,
+        "degree": degree,
+        "threads": threads,
+    }
+    if isinstance(slab, Domain):
+        return solve(DomainRequest.checked(DomainCase.checked(slab, gas), **options))
+    return solve(Request.checked(Case.checked(slab, gas), **options))
 
 
-def solve(request: Request) -> Flow:
+def solve(request: Request | DomainRequest) -> Flow:
+    if isinstance(request, DomainRequest):
+        return timed_flow(lambda: domain_growth.sample(request))
     return timed_flow(lambda: sample(request))

@@ -3,11 +3,29 @@
 import threading
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
+from ..support.checks import InputError
 from ..support.forecast import Announce, Forecast
 
 LONG_ENOUGH = 2
 """The seconds after which a run's speed is known."""
+MOST_WORK = 1e13
+"""In particle-steps: a few days on one core."""
+
+
+class FlowCost(NamedTuple):
+    seconds: float
+    """On one core."""
+    memory_bytes: float
+    tape_bytes: float
+
+
+def refuse_beyond_reach(tolerance: float | None, needed: float) -> None:
+    if needed > MOST_WORK:
+        raise InputError(
+            f"tolerance = {tolerance:g} would need about {needed:.1g} particle-steps; the limit is {MOST_WORK:.0e}"
+        )
 
 
 class Work:
@@ -23,6 +41,10 @@ class Work:
     def expect(self, more: float) -> None:
         """Say that at least this much lies ahead."""
         self._expected = max(self._expected, self._done + int(more))
+
+    def expect_only(self, more: float) -> None:
+        """Say so in place of an earlier guess."""
+        self._expected = self._done + int(more)
 
     def report(self, more: int) -> None:
         """The clock starts at the first report, when the kernels have been compiled."""

@@ -186,15 +186,17 @@ def read_array(stored: Any) -> Array:
 
 
 @contextlib.contextmanager
-def reading(path: PathLike, kind: str | None = None) -> Iterator[Any]:
+def reading(path: PathLike, *kinds: str) -> Iterator[Any]:
     """Open one of our files. Whatever is wrong with it, here or in the block, is reported with its name."""
     if not Path(path).is_file():
         raise InputError(f"cannot read {path}: there is no such file")
     try:
         with _LOCK, _open(path, "r") as dataset:
             dataset.set_auto_maskandscale(False)
-            if not {"kind", "format_version"} <= set(dataset.ncattrs()) or kind not in (None, dataset.kind):
-                raise InputError(f"it is not an adjoint-dsmc {kind or 'result'} file")
+            if not {"kind", "format_version"} <= set(dataset.ncattrs()) or dataset.kind not in (
+                kinds or [dataset.kind]
+            ):
+                raise InputError(f"it is not an adjoint-dsmc {kinds[0] if kinds else 'result'} file")
             if dataset.format_version > (newest := FORMAT_VERSIONS.get(dataset.kind, 1)):
                 raise InputError(
                     f"it has format version {dataset.format_version}, and this release reads up to {newest}; "

@@ -12,8 +12,9 @@ from ...flows.growth import sample
 from ...flows.profile import Profile
 from ...flows.request import Request
 from ...flows.slab.estimator import SlabEstimator
-from ...flows.slab.plan import MOST_WORK, plan_for
+from ...flows.slab.plan import plan_for
 from ...flows.slab.tape import SlabTape
+from ...flows.work import MOST_WORK
 from ...support.checks import Array, InputError
 from ...support.statistics import derived_seed, over_runs
 from ..observations.measurements import PLACES

@@ -173,6 +173,16 @@ class DomainCase:
         }
 
     @functools.cached_property
+    def accommodation(self) -> Array:
+        """Of each boundary, roughly, for the species that it affects least. It is zero for all but the walls."""
+        shares = np.zeros(len(self.names))
+        for number, wall in self.walls.items():
+            forgotten = [wall.for_species(name).mean_forgotten for name in self.scaled_gas.names]
+            of_species = [(each.normal + each.tangential) / 2 for each in forgotten]
+            shares[number] = min((share for share in of_species if share), default=0.0)
+        return shares
+
+    @functools.cached_property
     def reservoirs(self) -> dict[int, Reservoir]:
         return {number: self._reservoir(opening) for number, opening in self._of_kind(Opening).items()}
 
@@ -277,6 +287,10 @@ class DomainCase:
         density, temperature, _ = self.reference
         rate = density * float(self.scaled_gas.relaxation_rate(temperature))
         return 16 / 5 * math.sqrt(temperature / (2 * math.pi)) / rate / self.length
+
+    @property
+    def rarefaction(self) -> float:
+        return 8 / (5 * math.sqrt(math.pi)) / self.knudsen
 
     @property
     def mach(self) -> float:

@@ -102,11 +102,28 @@ class Mesh:
     def volume(self) -> Array:
         return self.area * self.outline.depth(self.centre[:, 1])
 
-    def corners(self) -> tuple[Array, Array]:
-        """Return the corners of all cells, each anticlockwise, and how many each has."""
+    @functools.cached_property
+    def is_cut(self) -> Array:
+        return np.isin(np.arange(len(self)), list(self.pieces))
+
+    @functools.cached_property
+    def polygons(self) -> Array:
         polygons = shapely.box(*self.bounds[0].T, *self.bounds[1].T)
         polygons[list(self.pieces)] = list(self.pieces.values())
-        rings = shapely.get_exterior_ring(polygons)
+        return polygons
+
+    def cells_holding(self, points: Array) -> Array:
+        """Return −1 for a point outside the gas. Unlike the kernels' search, this needs nothing compiled."""
+        point, cell = shapely.STRtree(self.polygons).query(shapely.points(points))
+        holds = ~self.is_cut[cell]
+        holds[~holds] = shapely.intersects_xy(self.polygons[cell[~holds]], *points[point[~holds]].T)
+        cells = np.full(len(points), -1)
+        cells[point[holds]] = cell[holds]
+        return cells
+
+    def corners(self) -> tuple[Array, Array]:
+        """Return the corners of all cells, each anticlockwise, and how many each has."""
+        rings = shapely.get_exterior_ring(self.polygons)
         rings = np.where(shapely.is_ccw(rings), rings, shapely.reverse(rings))
         counts = shapely.get_num_coordinates(rings)
         return np.delete(shapely.get_coordinates(rings), np.cumsum(counts) - 1, axis=0), counts - 1

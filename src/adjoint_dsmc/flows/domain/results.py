@@ -37,10 +37,11 @@ class DomainResult:
     of_walls: bool = False
     needs_stream: bool = False
 
-    def units_for(self, case: DomainCase) -> str:
-        if not case.in_si:
-            return "1"
+    def si_units(self, case: DomainCase) -> str:
         return self.units if case.domain.axisymmetric else self.units_in_plane
+
+    def units_for(self, case: DomainCase) -> str:
+        return self.si_units(case) if case.in_si else "1"
 
 
 def _coefficient(across: bool) -> Callable[[Taken, DomainCase, int], Any]:

@@ -1,17 +1,12 @@
 """A flow as a netCDF file: its main results, and the tape from which all others follow. See docs/artifacts.md."""
 
-import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...run.tape_checks import crc32
-from ...support import netcdf
-from ...support.checks import Array, InputError
+from ...support.checks import Array
 from ...support.files import PathLike
-from ...support.memory import require_memory
-from ...support.netcdf import Variable
 from ..slab.slopes import InTwoBases, Slopes, StoredSlopes, joined, split
 from ..slab.tape import Means, SlabTape
 from . import first_format
@@ -23,6 +18,7 @@ from .stored_settings import (
     restored_units,
     stored_settings,
 )
+from .tape_file import read_tape, write_tape
 from .variables import variables_of
 
 KIND = "flow"
@@ -53,14 +49,11 @@ def write(path: PathLike, tape: SlabTape, doubts: Sequence[str], cpu_seconds: fl
     arrays = {"walls": tape.means.walls, "cells": tape.means.cells, "zones": tape.zones}
     if tape.slopes:
         arrays |= _slope_arrays("fine", tape.slopes.fine) | _slope_arrays("coarse", tape.slopes.coarse)
-    settings = stored_settings(tape, doubts)
-    variables = variables_of(tape) | {
-        f"tape_{name}": Variable(dimensions, arrays[name], f"{long_name}, in the solver's units")
-        for name, (dimensions, long_name) in (VALUES | SLOPES).items()
-        if name in arrays
+    described = {
+        name: (dimensions, f"{what}, in the solver's units") for name, (dimensions, what) in (VALUES | SLOPES).items()
     }
-    variables["crc32"] = Variable("", crc32(settings, tape.seed, arrays), "CRC-32 of the settings, seed and tape")
-    netcdf.write(path, variables, kind=KIND, title=TITLE, settings=settings, seed=tape.seed, cpu_seconds=cpu_seconds)
+    about = {"kind": KIND, "title": TITLE, "seed": tape.seed, "cpu_seconds": cpu_seconds}
+    write_tape(path, variables_of(tape), arrays, described, stored_settings(tape, doubts), **about)
 
 
 def _slope_arrays(basis: str, slopes: Slopes) -> dict[str, Array]:
@@ -75,15 +68,9 @@ def _slope_arrays(basis: str, slopes: Slopes) -> dict[str, Array]:
 
 
 def read(path: PathLike) -> StoredFlow:
-    with netcdf.reading(path, KIND) as dataset:
-        settings = json.loads(dataset.settings)
-        seed = int(dataset.seed)
-        stored = {name.removeprefix("tape_"): dataset[name] for name in dataset.variables if name.startswith("tape_")}
-        require_memory("it", sum(variable.size * variable.dtype.itemsize for variable in stored.values()))
-        arrays = {name: netcdf.read_array(variable) for name, variable in stored.items()}
-        if crc32(settings, seed, arrays) != dataset["crc32"][...]:
-            raise InputError("it is damaged: its content does not match its checksum")
-        return StoredFlow(_tape(settings, seed, arrays), settings["warnings"], float(dataset.cpu_seconds))
+    with read_tape(path, KIND) as stored:
+        tape = _tape(stored.settings, stored.seed, stored.arrays)
+        return StoredFlow(tape, stored.settings["warnings"], stored.cpu_seconds)
 
 
 def _tape(settings: Stored, seed: int, arrays: dict[str, Array]) -> SlabTape:

@@ -17,7 +17,6 @@ Stored = Mapping[str, Any]
 
 def stored_settings(tape: SlabTape, doubts: Sequence[str]) -> dict[str, Any]:
     slab = tape.case.slab
-    settings = tape.settings
     return {
         "slab": {
             "width": slab.width,
@@ -27,14 +26,7 @@ def stored_settings(tape: SlabTape, doubts: Sequence[str]) -> dict[str, Any]:
         },
         "gas": stored_gas(tape.case.gas),
         "start": {name: value.tolist() for name, value in tape.start.items()},
-        "run": {
-            "particles": settings.particles,
-            "cells": settings.cells,
-            "dt": settings.dt,
-            "warm_up": settings.warm_up,
-            "duration": settings.duration,
-            "discretisation_error": settings.discretisation_error,
-        },
+        "run": stored_run(tape.settings),
         "times": tape.times.tolist(),
         "units": {"length": tape.units.length, "speed": tape.units.speed, "drift": tape.units.drift},
         "degree": tape.degree,
@@ -43,6 +35,17 @@ def stored_settings(tape: SlabTape, doubts: Sequence[str]) -> dict[str, Any]:
         "warnings": list(doubts),
         "request": _stored_request(tape.request) if tape.request else None,
         "further_seeds": list(tape.further_seeds),
+    }
+
+
+def stored_run(settings: FlowSettings) -> dict[str, Any]:
+    return {
+        "particles": settings.particles,
+        "cells": settings.cells,
+        "dt": settings.dt,
+        "warm_up": settings.warm_up,
+        "duration": settings.duration,
+        "discretisation_error": settings.discretisation_error,
     }
 
 

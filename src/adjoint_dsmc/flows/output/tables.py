@@ -4,7 +4,13 @@ from ...estimation.estimated import MOSTLY_NOISE, Estimated
 from ...support.tables import Table, plus_minus
 from ..case import KNUDSEN, RAREFACTION, Case
 from ..results import FLOW_RESULTS, by_species, units_of
+from ..run_options import FlowSettings
 from ..slab.estimator import SlabEstimator
+
+
+def bias_note(settings: FlowSettings) -> str:
+    bias = f"about {settings.discretisation_error:.2%}" if settings.discretisation_error >= 1e-4 else "under 0.01%"
+    return f"Each ± is one standard error. The discretisation adds a bias of {bias}."
 
 
 def flux_table(estimator: SlabEstimator) -> Table:
@@ -17,9 +23,8 @@ def flux_table(estimator: SlabEstimator) -> Table:
     ]
     what = "A steady flow" if tape.steady else f"A flow at t = {settings.duration:g}"
     times = f", warm_up = {settings.warm_up:.3g}, duration = {settings.duration:.3g}" if tape.steady else ""
-    bias = f"about {settings.discretisation_error:.2%}" if settings.discretisation_error >= 1e-4 else "under 0.01%"
     notes = [
-        f"Each ± is one standard error. The discretisation adds a bias of {bias}.",
+        bias_note(settings),
         f"particles = {settings.particles}, cells = {settings.cells}, dt = {settings.dt:.3g}{times}",
         f"{KNUDSEN}.",
         f"{RAREFACTION}.",

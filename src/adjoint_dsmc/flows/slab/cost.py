@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..run_options import GROUPS
+from ..work import FlowCost
 from .plan import BYTES_A_PARTICLE, Plan
 
 SECONDS_A_PARTICLE_STEP = 4e-8
@@ -13,13 +14,6 @@ BYTES_A_CELL = 3500
 """In each interval, for all groups."""
 COPIES_OF_CELLS = 8
 LEAST_BYTES = 3e7
-
-
-class FlowCost(NamedTuple):
-    seconds: float
-    """On one core."""
-    memory_bytes: float
-    tape_bytes: float
 
 
 class _GradientCost(NamedTuple):

@@ -10,13 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...support.checks import InputError
+from ..likeness import difference, require_one_case, require_other_seeds
 from ..run_options import FlowSettings
 from .geometry import SIDES
 from .slopes import MeanSlopes
 from .tape import Means, SlabTape
-
-ALIKE = 1e-9
-"""Two machines may round a plan's numbers differently."""
 
 
 def joined_tape(tapes: Sequence[SlabTape]) -> SlabTape:
@@ -52,15 +50,10 @@ def joined_tape(tapes: Sequence[SlabTape]) -> SlabTape:
 
 
 def _require_one_flow(tapes: Sequence[SlabTape]) -> None:
-    seeds = [seed for tape in tapes for seed in tape.seeds]
-    if repeated := [seed for seed in seeds if seeds.count(seed) > 1]:
-        raise InputError(f"two of these flows have the seed {repeated[0]}, so they are not independent")
-    first = tapes[0]
-    for other in tapes[1:]:
-        if name := _difference(_physics(first), _physics(other)):
-            raise InputError(f"these are not flows of one case: they differ in {name}")
-        if name := _difference(_resolution(first), _resolution(other)):
-            raise InputError(f"these flows differ in {name}; run them with the same settings, and only other seeds")
+    require_other_seeds([tape.seeds for tape in tapes])
+    require_one_case([_physics(tape) for tape in tapes])
+    if name := difference([_resolution(tape) for tape in tapes]):
+        raise InputError(f"these flows differ in {name}; run them with the same settings, and only other seeds")
 
 
 def _physics(tape: SlabTape) -> dict[str, Any]:
@@ -88,14 +81,3 @@ def _resolution(tape: SlabTape) -> dict[str, Any]:
     }
     of_gradients = {"their degree": tape.degree, "the zones of their gradients": tape.zones}
     return resolution | of_gradients if tape.has_gradients else resolution
-
-
-def _difference(first: dict[str, Any], second: dict[str, Any]) -> str | None:
-    differing = (name for name in first | second if not _alike(first.get(name, ""), second.get(name, "")))
-    return next(differing, None)
-
-
-def _alike(first: Any, second: Any) -> bool:
-    if isinstance(first, str) or isinstance(second, str):
-        return isinstance(first, str) and isinstance(second, str) and first == second
-    return np.shape(first) == np.shape(second) and np.allclose(first, second, rtol=ALIKE, atol=0)

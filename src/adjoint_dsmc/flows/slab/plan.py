@@ -13,6 +13,7 @@ from ...support.steps import MOST_STEPS, fitting_step, rounded_down, step_count
 from ..request import Request
 from ..run_options import GROUPS, MOST_CELLS
 from ..units import Units
+from ..work import MOST_WORK
 from .dimensionless import Scaled
 from .resolution import CELL_BIAS, CROWD_BIAS, LAYER_BIAS, STEP_BIAS, Scales, scales_in_time, steady_scales
 
@@ -21,8 +22,6 @@ FEWEST_CELLS = 50
 SMALL_CHAIN = 2**12
 LARGE_CHAIN = 2**17
 """Below the first, each step's fixed cost counts. Above the second, a chain no longer fits the processor's cache."""
-MOST_WORK = 1e13
-"""In particle-steps: a few days on one core."""
 BYTES_A_PARTICLE = 72
 FEWEST_IN_A_MIXTURE = 256
 """In a chain, so that it has some of every species."""
@@ -212,13 +211,6 @@ def _refuse_if_oversized(plan: Plan) -> None:
             f"{float(GROUPS * plan.chains * plan.particles):.2g} particles in {float(plan.cells):.2g} cells. The "
             f"limits are {MOST_WORK:.0e} particle-steps, {MOST_STEPS:.0e} steps and {MOST_CELLS:.0e} cells. Its width "
             f"and {density} give Kn = {request.case.knudsen:.2g}, and its accommodation is at most {strongest:g}"
-        )
-
-
-def refuse_beyond_reach(tolerance: float | None, needed: float) -> None:
-    if needed > MOST_WORK:
-        raise InputError(
-            f"tolerance = {tolerance:g} would need about {needed:.1g} particle-steps; the limit is {MOST_WORK:.0e}"
         )
 
 

@@ -80,7 +80,7 @@ def time_to_face(
 def first_hit(
     faces: Array, boxes: Array, links: Array, x: float, y: float, velocity: Vec3, limit: float, axisymmetric: bool
 ) -> tuple[int, float]:
-    """Return the face and the time; or −1 and `limit`. About an axis, the path lies between its chord and its tangent."""
+    """Return the face and the time; or −1 and `limit`. About an axis, the path lies between its chord and tangent."""
     end_x, end_y, _ = fly(x, y, velocity, limit, axisymmetric)
     half_sag = (end_y - (y + velocity[1] * limit)) / 2
     half_x = (end_x - x) / 2

@@ -14,7 +14,8 @@ from ....flows.case_keys import RUN_KEYS, si_units_of
 from ....flows.mixture_settings import MIXTURE
 from ....flows.request import Request
 from ....flows.slab.cost import cost_of
-from ....flows.slab.plan import doubts_about, left_out_physics, plan_for, refuse_beyond_reach
+from ....flows.slab.plan import doubts_about, left_out_physics, plan_for
+from ....flows.work import refuse_beyond_reach
 from ....physics.gas_choice import gas_name
 from ....physics.gaussian import Gaussian
 from ....physics.mixture import Mixture

@@ -1,0 +1,18 @@
+"""The time and the memory that a domain's plan will need, with its growth to the tolerance."""
+
+from ..work import FlowCost
+from .plan import SLICES, DomainPlan
+
+SECONDS_A_PARTICLE_STEP = 2.5e-8
+SECONDS_TO_PREPARE = 3
+SECONDS_A_CELL = 3e-5
+LEAST_BYTES = 1e8
+COPIES_OF_TAPE = 8
+
+
+def cost_of(plan: DomainPlan) -> FlowCost:
+    layout = plan.resolver.survey.layout
+    places = len(layout.mesh) + len(layout.panels.area)
+    tape_bytes = 40.0 * SLICES * places * len(layout.case.scaled_gas)
+    seconds = SECONDS_TO_PREPARE + SECONDS_A_CELL * plan.resolution.cells + SECONDS_A_PARTICLE_STEP * plan.expected_work
+    return FlowCost(seconds, LEAST_BYTES + 2 * plan.memory_bytes + COPIES_OF_TAPE * tape_bytes, tape_bytes)

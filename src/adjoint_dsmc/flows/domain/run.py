@@ -1,0 +1,93 @@
+"""A domain's chains, which are warmed up and then sampled in rounds."""
+
+import itertools
+
+import numpy as np
+
+from ...support.statistics import derived_seed
+from ...support.threads import as_threads_free_up
+from ..run_options import FlowSettings
+from ..work import Work
+from .chain import Chain, Stage
+from .plan import SLICES, DomainPlan
+from .slices import Memory, Slices
+from .tape import DomainTape, FieldCells
+
+
+class DomainRun:
+    """If the user has fixed the duration, it grows by further sets of chains."""
+
+    def __init__(self, plan: DomainPlan, work: Work) -> None:
+        self.plan = plan
+        self.work = work
+        self.stage = Stage(plan.resolver, plan.resolution)
+        mesh = plan.resolver.survey.layout.mesh
+        self.field_cells = FieldCells(mesh.centre, mesh.volume, *mesh.corners())
+        self.chains: list[Chain] = []
+        self.sets = 0
+        self.warm_up_steps = plan.steps(plan.warm_up)
+        self.sums: Slices | None = None
+        self.latest: Slices | None = None
+        """The last round by itself."""
+
+    @property
+    def sampled_steps(self) -> int:
+        """Of each chain in the present set."""
+        return self.chains[0].clock - self.warm_up_steps
+
+    def begin_set(self) -> None:
+        def warmed_up(number: int) -> Chain:
+            seed = derived_seed(self.plan.request.seed, "chain", self.sets, number)
+            chain = Chain(self.stage, seed, self.work.report)
+            chain.warm_up(self.warm_up_steps)
+            return chain
+
+        self.chains = []
+        self.chains = as_threads_free_up(warmed_up, range(self.plan.chains), self.plan.request.threads)
+        self.sets += 1
+
+    def sample(self, steps: int) -> None:
+        """Add a round. Of a later one that is interrupted, the finished slices are kept."""
+        each = SLICES // self.plan.chains
+        ends = np.linspace(0, max(steps, each), each + 1).astype(int)
+        finished: dict[int, Slices] = {}
+
+        def sample_chain(number: int) -> None:
+            for place, (first, last) in enumerate(itertools.pairwise(ends.tolist())):
+                finished[number * each + place] = self.chains[number].sample(last - first)
+
+        try:
+            as_threads_free_up(sample_chain, range(self.plan.chains), self.plan.request.threads)
+        finally:
+            if len(finished) == SLICES or (finished and self.sums):
+                missing = next(iter(finished.values())).emptied()
+                self.latest = Slices.in_a_row([finished.get(place, missing) for place in range(SLICES)])
+                self.sums = Slices.added([self.sums, self.latest]) if self.sums else self.latest
+
+    def forget(self) -> None:
+        """Count all that has been sampled as warm-up."""
+        self.warm_up_steps = self.chains[0].clock
+        self.sums = None
+
+    def tape(self, sums: Slices | None = None) -> DomainTape:
+        plan = self.plan
+        sums = sums or self.sums
+        assert sums is not None
+        time = plan.request.case.units.time
+        duration = float(sums.exposure.sum()) * self.stage.weight / (plan.chains * self.sets)
+        settings = FlowSettings(
+            particles=plan.request.particles or plan.chains * plan.particles * self.sets,
+            cells=self.stage.cell_count,
+            dt=plan.request.dt or self.stage.dt * time,
+            warm_up=self.warm_up_steps * self.stage.dt * time,
+            duration=duration * time,
+            discretisation_error=sum(self.stage.biases.values()),
+        )
+        return DomainTape(
+            request=plan.request.as_kept(),
+            settings=settings,
+            panels=plan.resolver.survey.layout.panels,
+            cells=self.field_cells,
+            slices=sums,
+            memory=Memory.of(plan.chains, duration, plan.settling_time),
+        )
