@@ -40,4 +40,4 @@ def bias_doubts(fluxes: Sequence[Estimated], bias: float) -> list[str]:
 def warn(doubts: Sequence[str], category: type[Warning] = EstimateWarning) -> None:
     """The warning points to the caller of `simulate_flow`."""
     for doubt in doubts:
-        warnings.warn(doubt, category, stacklevel=7)
+        warnings.warn(doubt, category, stacklevel=8)

@@ -43,16 +43,16 @@ class Reservoir(NamedTuple):
         return self.density * self.temperature
 
     def flux(self, normal_velocity: Any, mass: Any = 1.0) -> Any:
-        """Return the molecules that cross unit area in unit time, if its velocity has this part along their way."""
-        from scipy.special import ndtr
+        return maxwellian_flux(self.density, self.temperature / mass, normal_velocity)
 
-        spread = np.sqrt(self.temperature / mass)
-        drift = normal_velocity / spread
-        return (
-            self.density
-            * spread
-            * np.maximum(np.exp(-(drift**2) / 2) / math.sqrt(2 * math.pi) + drift * ndtr(drift), 0)
-        )
+
+def maxwellian_flux(density: Any, variance: Any, normal_velocity: Any) -> Any:
+    """Return the molecules that cross unit area in unit time, if the gas's velocity has this part along their way."""
+    from scipy.special import ndtr
+
+    spread = np.sqrt(variance)
+    drift = normal_velocity / spread
+    return density * spread * np.maximum(np.exp(-(drift**2) / 2) / math.sqrt(2 * math.pi) + drift * ndtr(drift), 0)
 
 
 class Passage(NamedTuple):

@@ -130,7 +130,7 @@ class Mesh:
 
 
 def mesh_of(outline: Outline, roots: Roots, wanted: Wanted | None = None) -> Mesh:
-    rows, columns = np.indices(roots.counts[::-1]).reshape(2, -1)
+    rows, columns = np.indices(roots.counts[::-1].tolist()).reshape(2, -1)
     corner = np.c_[columns, rows] * 2**FINEST
     faces = outline.faces
     tree = shapely.STRtree(shapely.linestrings(np.stack([faces.start, faces.end], axis=1)))
@@ -165,7 +165,7 @@ def _refined(outline: Outline, roots: Roots, leaves: Leaves, wanted: Wanted) -> 
     for halvings in range(FINEST):
         lower, upper = leaves.bounds(roots)
         too_wide = upper - lower > wanted((lower + upper) / 2, (upper - lower) / 2)
-        goes_on = too_wide.any(axis=1)
+        goes_on = too_wide[:, 0] | too_wide[:, 1]
         entries += 3 * 4**halvings * len(np.unique((leaves.corner[goes_on] >> FINEST) @ [1, roots.counts[0]]))
         if entries > MOST_ENTRIES - roots.counts.prod() or not goes_on.any():
             break

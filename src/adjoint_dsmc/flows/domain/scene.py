@@ -98,7 +98,7 @@ def lattice_of(mesh: Mesh) -> Lattice:
     table[places] = entry[leaf]
 
     pieces = np.flatnonzero(is_divided[mesh.leaf])
-    outlines = [shapely.get_coordinates(mesh.pieces[cell].exterior) for cell in pieces]
+    outlines = [shapely.get_coordinates(mesh.pieces[cell].exterior) for cell in pieces.tolist()]
     return Lattice(
         roots_x=int(roots.counts[0]),
         roots_y=int(roots.counts[1]),

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...support.checks import Array
 from ..scaled_gas import LONGEST_TIME, ScaledGas
-from .case import Reservoir
+from .case import maxwellian_flux
 from .diffusion import Diffusion
 from .layout import Layout
 
@@ -103,7 +103,7 @@ def guessed_survey(layout: Layout) -> Survey:
 
     beside = layout.cell_of_panel[layout.wall_panels]
     toward = np.maximum(-layout.panels.faces.normal[layout.wall_panels] @ reference.velocity, 0)
-    arrivals = Reservoir(density[beside], temperature[beside]).flux(toward)
+    arrivals = maxwellian_flux(density[beside], temperature[beside], toward)
     pressure = density[beside] * (temperature[beside] + toward**2)
     amounts = np.outer(density * layout.mesh.volume, gas.fraction)
     return Survey(layout, amounts, density, velocity, temperature, temperature, wall_layer(layout, arrivals, pressure))
