@@ -59,6 +59,12 @@ def with_sparta(binary: Path, options: str, slab: ad.Slab, gas: ad.VSSGas | ad.M
         names=" ".join(species),
         fractions="\n".join(fractions),
     )
+    found = re.search(r"Loop time of (\S+)", run_sparta(binary, script, species, must_succeed=not options))
+    return float(found[1]) if found else np.inf
+
+
+def run_sparta(binary: Path, script: str, species: dict[str, ad.VSSGas], must_succeed: bool, surface: str = "") -> str:
+    """Return what it prints. The script finds the files gas.species, gas.vss and body.surf."""
     of_species = [
         f"{name} 1 {each.mass} {each.rotational_modes} {each.components[0].relaxation} 0 0 0 1 0\n"
         for name, each in species.items()
@@ -70,9 +76,9 @@ def with_sparta(binary: Path, options: str, slab: ad.Slab, gas: ad.VSSGas | ad.M
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "gas.species").write_text("".join(of_species))
         Path(folder, "gas.vss").write_text("".join(of_collisions))
-        done = subprocess.run([binary], input=script, cwd=folder, capture_output=True, text=True, check=not options)
-    found = re.search(r"Loop time of (\S+)", done.stdout)
-    return float(found[1]) if found else np.inf
+        Path(folder, "body.surf").write_text(surface)
+        done = subprocess.run([binary], input=script, cwd=folder, capture_output=True, text=True, check=must_succeed)
+    return done.stdout
 
 
 def with_numpy(slab: ad.Slab, gas: ad.VSSGas, size: Size) -> float:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from baselines import with_jax, with_numpy
+from domains import domain_cylinder, domain_memory, domain_scaling, domain_speed, domain_threads
 from floor import floor_of
 from flows import flow_gases, flow_gradients, flow_scaling, flow_speed
 from literal_grid import literal_gain, published_sphere
@@ -256,6 +257,11 @@ GROUPS = {
         flow_gases,
         flow_gradients,
         flow_scaling,
+        domain_speed,
+        domain_threads,
+        domain_scaling,
+        domain_memory,
+        domain_cylinder,
         limits,
         parts,
         scaling,

@@ -5,8 +5,6 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ...support.checks import Array
 from .layout import Layout
@@ -25,6 +23,8 @@ class Diffusion:
     @functools.cached_property
     def _between_cells(self) -> Any:
         """Every cell also leaks a little, so that a sliver which touches no other leaves the matrix regular."""
+        from scipy import sparse
+
         first, second, shape = self.layout.links
         count = len(self.layout.mesh)
         conductance = 2 * shape / (1 / self.diffusivity[first] + 1 / self.diffusivity[second])
@@ -45,7 +45,10 @@ class Diffusion:
         return conductances
 
     def _solver(self, sinks: Array) -> Any:
-        return splu((self._between_cells + sparse.diags_array(sinks.sum(axis=1))).tocsc())
+        from scipy.sparse import diags_array
+        from scipy.sparse.linalg import splu
+
+        return splu((self._between_cells + diags_array(sinks.sum(axis=1))).tocsc())
 
     @functools.cached_property
     def _exits(self) -> Array:

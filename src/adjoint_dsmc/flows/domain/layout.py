@@ -1,9 +1,9 @@
 """What follows from a domain's shape alone: the panels and cells on which results are given, and their neighbours."""
 
 import functools
+from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...support.checks import Array
 from .case import DomainCase
@@ -25,7 +25,7 @@ class Layout:
         self.mesh = _mesh_of_fields(case)
         self.length = case.features.length_at(self.mesh.centre)
         """Over which the walls make the flow change, at each cell."""
-        self.centres = KDTree(self.mesh.centre)
+        self.centres = _tree_of(self.mesh.centre)
 
     def cells_near(self, points: Array) -> Array:
         """Return the cell that holds each point, or else the nearest."""
@@ -38,8 +38,8 @@ class Layout:
         return self.cells_near(self.panels.centre + ASIDE * self.panels.faces.normal)
 
     @functools.cached_property
-    def wall_centres(self) -> KDTree:
-        return KDTree(self.panels.centre[self.wall_panels])
+    def wall_centres(self) -> Any:
+        return _tree_of(self.panels.centre[self.wall_panels])
 
     def nearest_walls(self, points: Array) -> tuple[Array, Array]:
         """Return (point, 4): some of the `wall_panels` that lie nearest, by their places there; and their distances."""
@@ -82,6 +82,12 @@ class Layout:
         area = (side / 4 * mesh.outline.depth(points[:, 1]))[touch]
         distance = np.linalg.norm(mesh.centre[first] - mesh.centre[second], axis=1)[touch]
         return first[touch], second[touch], area / distance
+
+
+def _tree_of(points: Array) -> Any:
+    from scipy.spatial import KDTree
+
+    return KDTree(points)
 
 
 def _mesh_of_fields(case: DomainCase) -> Mesh:

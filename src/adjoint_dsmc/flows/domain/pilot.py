@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...kernels.flow.domain.state import ARRIVALS, COUNT, NORMAL_MOMENTUM
 from ...support.checks import Array
@@ -97,8 +97,11 @@ def _measured(stage: Stage, sums: Slices, flushing_time: float) -> Survey:
     return Survey(layout, amounts, density, velocity, temperature, rotational, layer, flushing_time)
 
 
-def _pooled(places: KDTree, counts: Array, *sums: Array) -> list[Array]:
-    """Return each of the sums over as many of every place's nearest as have seen enough molecules together."""
+def _pooled(places: Any, counts: Array, *sums: Array) -> list[Array]:
+    """Return each of the sums over as many of every place's nearest as have seen enough molecules together.
+
+    `places` is their k-d tree.
+    """
     nearest = places.query(places.data, min(32, len(counts)))[1]
     is_needed = np.cumsum(counts[nearest], axis=1) - counts[nearest] < ENOUGH
     return [np.einsum("pn,pn...->p...", is_needed, each[nearest]) for each in sums]
