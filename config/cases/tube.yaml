@@ -1,4 +1,4 @@
-# Nitrogen through a tube of 1 mm bore and 2 mm length, between two vessels. Upstream, Kn is 0.6 on the bore.
+# Nitrogen through a tube of 1 mm bore and 2 mm length, between two vessels. Upstream, Kn is 0.66 on the bore.
 gas: nitrogen
 axisymmetric: true
 boundaries:

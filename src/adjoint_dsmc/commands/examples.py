@@ -7,7 +7,7 @@ from ..support.console import remark, show
 from ..support.files import write_text
 from ..support.shipped import project_folder
 
-PATTERNS = ("config/cases/*.yaml", "config/observations/*.csv", "docs/notebooks/*.ipynb")
+PATTERNS = ("config/cases/*.yaml", "config/cases/*.csv", "config/observations/*.csv", "docs/notebooks/*.ipynb")
 
 
 def execute(options: dict[str, Any]) -> int:

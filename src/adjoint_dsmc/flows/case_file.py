@@ -277,5 +277,6 @@ def _missing(settings: CaseSettings, mentioned: set[str]) -> list[str]:
     missing = [f"{key} is missing" for key in needed if key not in mentioned]
     missing += problems_of_boundaries(given)
     if _lacks_density(given) and not openings_set_the_density(given):
-        missing.append(f"the gas {settings['gas']} needs a number_density or a pressure")
+        instead = ", unless every opening has its own" if is_domain(given) else ""
+        missing.append(f"the gas {settings['gas']} needs a number_density or a pressure{instead}")
     return missing

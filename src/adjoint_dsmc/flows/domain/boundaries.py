@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...physics.parameter import POSITIVE, SIGNED
 from ...physics.walls import WallLaw
-from ...support.checks import Array, InputError, finite_array
+from ...support.checks import LARGEST_SPEED, Array, InputError, finite_array
 
 MOST_POINTS = 10**6
 
@@ -32,6 +32,8 @@ class Opening:
         if is_pair:
             velocity = tuple(finite_array("velocity", velocity, (2,)).tolist())
         object.__setattr__(self, "velocity", velocity if is_pair else SIGNED.checked("velocity", velocity))
+        if max(map(abs, self.drift)) > LARGEST_SPEED:
+            raise InputError(f"velocity must be smaller than {LARGEST_SPEED:g} in magnitude")
         if self.number_density is not None and self.pressure is not None:
             raise InputError("give an opening a number_density or a pressure, not both")
         for name in ("number_density", "pressure"):
@@ -91,6 +93,10 @@ class Boundary:
 
     def __hash__(self) -> int:
         return hash((self.kind, self.closed, len(self.points)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy's points are read-only too."""
+        return Boundary, (self.points, self.kind, self.closed)
 
     def __repr__(self) -> str:
         points = (

@@ -25,3 +25,12 @@ def in_seligs_order(rows: Array) -> Array:
         return rows
     shares_nose = (upper[0] == lower[0]).all()
     return np.vstack([upper[::-1], lower[1:] if shares_nose else lower])
+
+
+def elements_of(rows: Array) -> list[Array]:
+    """MSES and XFOIL part a wing's elements by the row 999, 999."""
+    is_mark = (rows == 999).all(axis=1)
+    if is_mark.all() or np.abs(rows[~is_mark]).max() > 10:
+        return [rows]
+    element = np.cumsum(is_mark)
+    return [rows[(element == number) & ~is_mark] for number in np.unique(element[~is_mark])]

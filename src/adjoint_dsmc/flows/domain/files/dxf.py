@@ -74,7 +74,7 @@ def _document(data: bytes) -> Any:
         return Drawing.load(binary_tags_loader(data))
     if b"EOF" not in data[-256:]:
         raise InputError("this drawing is cut short: it does not end with EOF")
-    document, _ = recover.read(io.BytesIO(data))
+    document, _ = recover.read(io.BytesIO(b"\n".join(line.rstrip() for line in data.splitlines())))
     return document
 
 

@@ -34,6 +34,8 @@ def read_outline(
     number = None if outline is None else whole("outline", outline, 1)
     file, sheet = workbook.file_and_sheet(Path(path).expanduser())
     data = read_bytes(file, MOST_BYTES)
+    if not data.strip():
+        raise InputError(f"{file} is empty")
     is_dxf = is_drawing(data) or Path(file).suffix.lower() == ".dxf"
     text = "" if is_dxf else _text(file, sheet, data)
     chosen_layer = None if layer is None else str(layer)
@@ -54,6 +56,8 @@ def read_outline(
 def _text(file: PathLike, sheet: str | None, data: bytes) -> str:
     if data.startswith(b"AC10"):
         raise InputError(f"{file} is a DWG drawing; save it as DXF")
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(f"{file} is compressed; unpack it with gunzip")
     if not data.startswith(ZIP):
         return decoded(file, data)
     sheets = {name: lines for name, lines in workbook.sheets(file, data).items() if any(lines)}

@@ -65,7 +65,7 @@ def replaced_in_boundaries(settings: Mapping[str, Any], changes: Mapping[str, An
 
 
 def check_boundary_changes(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
-    """A sweep shows its values in SI units, so a bare one must not be in a boundary's own."""
+    """Refuse those that would mislead. A sweep shows its values in SI units, so a bare one must be in those."""
     names = boundary_names(settings)
     for key in filter(is_boundary_key, changes):
         name = name_and_field(key)[0]
@@ -76,6 +76,13 @@ def check_boundary_changes(settings: Mapping[str, Any], changes: Mapping[str, An
         value = changes[key]
         if unit != "m" and si_units_of(key) == "m" and type(value) in (int, float):
             raise InputError(f"{name} is drawn in {unit}, so give {key} its unit, as in '{value:g} {unit}'")
+    changed = {**settings, **changes}
+    if (of_gas := sorted(set(DENSITIES) & set(changes))) and openings_set_the_density(changed):
+        opening = next(name for name in names if changed.get(boundary_key(name, "kind")) == "opening")
+        raise InputError(
+            f"every opening has its own density or pressure, so that of the gas changes nothing; "
+            f"name an opening, as in {opening}.{of_gas[0]}"
+        )
 
 
 def problems_of_boundaries(settings: Mapping[str, Any]) -> Iterator[str]:
@@ -90,7 +97,7 @@ def problems_of_boundaries(settings: Mapping[str, Any]) -> Iterator[str]:
         if not shapes:
             yield f"{place} has no shape; give it one of {', '.join(FIELDS_OF_SHAPE)}"
         if len(shapes) > 1:
-            given = ", ".join(field for field in fields if field in SHAPE_OF)
+            given = ", ".join(sorted(field for field in fields if field in SHAPE_OF))
             yield f"{place} may have only one shape, but has {given}"
         for owner in (kind, *shapes) if len(shapes) == 1 else (kind,):
             yield from (f"{place}.{field} is missing" for field in _REQUIRED.get(owner, ()) if field not in fields)

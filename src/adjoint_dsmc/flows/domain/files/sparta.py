@@ -17,23 +17,22 @@ def is_surface_file(text: str) -> bool:
 
 
 def read_surface(text: str, layer: str | None) -> Drawn:
+    """SPARTA counts the points, whatever their indices say."""
     sections = _sections(text)
-    points = {}
-    for line, words in sections.get("points", []):
-        if len(words) != 3:
-            raise InputError(f"line {line}: a point must have an index, x and y, not {len(words)} numbers")
-        if words[0] in points:
-            raise InputError(f"line {line}: there is already a point {words[0]}")
-        points[words[0]] = _numbers(line, words[1:])
-    if not sections.get("lines"):
+    points = {str(number): _point(*row) for number, row in enumerate(sections.get("points", []), 1)}
+    rows = sections.get("lines")
+    if not rows:
         raise InputError("there is no section 'Lines' with any lines")
-    columns = len(sections["lines"][0][1])
-    pieces = []
-    for line, words in sections["lines"]:
-        if len(words) != columns:
-            raise InputError(f"line {line}: there are {len(words)} numbers, but the first of the Lines has {columns}")
-        pieces.append(_piece(line, words, points))
-    return joined(pieces, layer)
+    first_line, first_words = rows[0]
+    if len(first_words) < 3 if points else len(first_words) not in (5, 6):
+        ends = "the indices of two points" if points else "x and y of both ends"
+        raise InputError(f"line {first_line}: a line must have an index, perhaps a type, and {ends}")
+    for line, words in rows:
+        if len(words) != len(first_words):
+            raise InputError(f"line {line}: there are {len(words)} numbers, but {len(first_words)} in the first line")
+    if _has_types(rows, points):
+        return joined([(words[1], _ends(line, words[2:], points)) for line, words in rows], layer)
+    return joined([("1", _ends(line, words[1:], points)) for line, words in rows], layer)
 
 
 def _sections(text: str) -> dict[str, _Rows]:
@@ -57,18 +56,26 @@ def _sections(text: str) -> dict[str, _Rows]:
     return sections
 
 
-def _piece(line: int, words: list[str], points: dict[str, list[float]]) -> tuple[str, Array]:
-    """After its index and perhaps its type, a line has two points' indices, or else their coordinates."""
-    count = 2 if points else 4
-    if len(words) - count not in (1, 2):
-        ends = "the indices of two points" if points else "x and y of both ends"
-        raise InputError(f"line {line}: a line has an index, perhaps a type, and {ends}; not {len(words)} numbers")
-    line_type = words[1] if len(words) - count == 2 else "1"
+def _point(line: int, words: list[str]) -> list[float]:
+    if len(words) != 3:
+        raise InputError(f"line {line}: a point must have an index, x and y, not {len(words)} numbers")
+    return _numbers(line, words[1:])
+
+
+def _has_types(rows: _Rows, points: dict[str, list[float]]) -> bool:
+    """Only SPARTA's input script says so. After two points' indices, custom values such as a temperature may follow."""
+    width = len(rows[0][1])
     if not points:
-        return line_type, np.reshape(_numbers(line, words[-4:]), (2, 2))
-    if unknown := [index for index in words[-2:] if index not in points]:
+        return width == 6 and all(words[1].isdecimal() for _, words in rows)
+    return width > 3 and len({words[3] for _, words in rows} & set(points)) > len(rows) / 2
+
+
+def _ends(line: int, words: list[str], points: dict[str, list[float]]) -> Array:
+    if not points:
+        return np.reshape(_numbers(line, words[:4]), (2, 2))
+    if unknown := [index for index in words[:2] if index not in points]:
         raise InputError(f"line {line}: there is no point {unknown[0]}")
-    return line_type, np.array([points[index] for index in words[-2:]])
+    return np.array([points[index] for index in words[:2]])
 
 
 def _numbers(line: int, words: list[str]) -> list[float]:

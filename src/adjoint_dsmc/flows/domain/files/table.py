@@ -1,8 +1,7 @@
-"""Points as rows of a table, as spreadsheets and people save them."""
+"""Points as rows of a table, as spreadsheets and people save them. Titles above it and notes below are left out."""
 
 import itertools
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from ....support import spreadsheet, units
 from ....support.checks import Array, InputError
 from ....support.problems import Problems, naming
 from ....support.spreadsheet import Heading
-from .airfoil import in_seligs_order
+from .airfoil import elements_of, in_seligs_order
 from .drawn import Drawn
 from .lengths import metres_in
 
@@ -21,7 +20,9 @@ LINES_EXAMINED = 200
 _AXES = (("x", "y"), ("x", "r"), ("z", "r"), ("x", "z"), ("z", "y"))
 """The names of the columns that are our x and y."""
 _NAME = re.compile(r"(?:(?:position|pos|coord|points?)[ _:.]?)?([xyzr]|radius)(?:[ _,-]+(.*))?", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]{2}|^[^\W\d_]\D*$")
 _Row = tuple[int, list[str]]
+"""A line's number and its cells."""
 
 
 class _Column(NamedTuple):
@@ -29,46 +30,72 @@ class _Column(NamedTuple):
     unit: str = ""
 
 
-def read_table(lines: list[str], delimiters: Sequence[str] = DELIMITERS) -> Drawn:
-    delimiter = max(delimiters, key=lambda delimiter: _rows_of_numbers(lines, delimiter))
+def read_table(lines: list[str]) -> Drawn:
+    lines = [re.sub(r"(?<=\d)\s+#(?![A-Z]).*", "", line) for line in lines]  # a comment, but not #N/A
+    delimiter = max(DELIMITERS, key=lambda delimiter: _count_points(lines[:LINES_EXAMINED], delimiter))
     lines = _spaced(lines, delimiter)
     rows = list(spreadsheet.records(lines, 0, delimiter))
-    first = next((index for index, (_, cells) in enumerate(rows) if _is_data(cells)), None)
-    if first is None:
-        raise InputError("there are no rows with two numbers, x and y")
-    columns = _columns(lines[: rows[first][0] - 1], rows[first][1], delimiter)
-    above = [cells for _, cells in rows[:first]]
-    data = [(line, cells) for line, cells in rows[first:] if cells not in above]  # a header may come again
+    span = _span_of_points([cells for _, cells in rows], delimiter)
+    first_line, first_cells = rows[span.start]
+    columns = _columns(lines[: first_line - 1], first_cells, delimiter)
+    above = [cells for _, cells in rows[: span.start]]
+    data = [(line, cells) for line, cells in rows[span] if cells not in above]  # a header may come again
     points, unit = _points(data, columns, delimiter)
-    return Drawn(_loops(in_seligs_order(points)), unit)
+    return Drawn([loop for element in elements_of(in_seligs_order(points)) for loop in _loops(element)], unit)
 
 
 def _spaced(lines: list[str], delimiter: str) -> list[str]:
     return [" ".join(line.split()) for line in lines] if delimiter == " " else lines
 
 
-def _rows_of_numbers(lines: list[str], delimiter: str) -> int:
-    """Count those that a delimiter splits into two numbers or more, and no cell that only begins like one."""
+def _count_points(lines: list[str], delimiter: str) -> int:
+    """Commas cut "0,5 0,3" into two numbers too, but leave "5 0" between them."""
     count = 0
-    for line in _spaced(lines[:LINES_EXAMINED], delimiter):
+    for line in _spaced(lines, delimiter):
         cells = [spreadsheet.clean(cell) for cell in re.findall(rf'"[^"]*"|[^{delimiter}]+', line)]
-        numbers = [units.split(cell) for cell in cells if re.match(r"[+-]?[.,]?\d", cell)]
-        count += sum(map(bool, numbers)) > 1 and not any(re.search(r"[\d.] +[+-]?[.,]?\d+[.,]?\d*$", c) for c in cells)
+        is_cut_wrongly = any(re.fullmatch(r"\d+(e[+-]?\d+)?\s+[+-]?\d+", cell, re.IGNORECASE) for cell in cells)
+        count += _numbers_in(cells) > 1 and not is_cut_wrongly and not line.lstrip().startswith("#")
     return count
 
 
-def _is_data(cells: list[str]) -> bool:
-    """Tell a row from a title such as `NACA 0012`. A first row with a slip in it must not pass for one."""
-    filled = [cell for cell in cells if cell]
-    numbers = [cell for cell in filled if (parts := units.split(cell)) and _is_length(parts[1])]
-    words = [cell for cell in filled if cell not in numbers and not _is_missing(cell)]
-    has_label = len(words) == 1 and len(numbers) > 1 and (" " not in words[0] or len(cells) == 3)
-    has_word = any(re.search(r"[^\W\d_]{2}|^[^\W\d_]$", word) for word in words)
-    return bool(numbers) and len(cells) > 1 and (has_label or not has_word)
+def _numbers_in(cells: list[str]) -> int:
+    return sum(_is_length(parts[1]) for parts in map(units.split, cells) if parts)
 
 
 def _is_length(unit: str) -> bool:
-    return not unit or units.measures(unit, "m")
+    """A lone "a" is far more often a word than an ångström."""
+    return not unit or (unit.lower() != "a" and units.measures(unit, "m"))
+
+
+def _span_of_points(rows: list[list[str]], delimiter: str) -> slice:
+    """A first or last row with a slip in it is kept, and so refused. It must not pass for a title or a note."""
+    if delimiter == " ":  # a sentence may well hold two numbers, so only a label may stand beside them
+        full = [index for index, cells in enumerate(rows) if _numbers_in(cells) >= max(2, len(cells) - 1)]
+    else:
+        full = [index for index, cells in enumerate(rows) if _numbers_in(cells) > 1]
+    if not full:
+        raise InputError("there are no rows with two numbers, x and y")
+    width = len(rows[full[len(full) // 2]])
+    alike = [index for index in full if len(rows[index]) == width or delimiter != " "]
+    first = alike[0]
+    while first > 0 and _is_slip(rows[first - 1], width, delimiter):
+        first -= 1
+    last = alike[-1]
+    while last + 1 < len(rows) and (_is_slip(rows[last + 1], width, delimiter) or _is_bare(rows[last + 1])):
+        last += 1
+    return slice(first, last + 1)
+
+
+def _is_slip(cells: list[str], width: int, delimiter: str) -> bool:
+    """Between spaces, a title such as `NACA 0012` has the very shape of a row."""
+    if _numbers_in(cells[:2]) == 2 and not _is_bare(cells):
+        return True
+    has_word = any(_WORD.search(cell) and not _is_missing(cell) for cell in cells)
+    return len(cells) == width and _numbers_in(cells) > 0 and not (delimiter == " " and has_word)
+
+
+def _is_bare(cells: list[str]) -> bool:
+    return _numbers_in(cells) == len(cells)
 
 
 def _is_missing(cell: str) -> bool:
@@ -83,14 +110,16 @@ def _columns(above: list[str], first_row: list[str], delimiter: str) -> list[_Co
         axes = next((pair for pair in _AXES if set(pair) <= set(named)), None)
         if axes and (delimiter != " " or len(header) == len(first_row)):
             third = ["z"] if axes == ("x", "y") and "z" in named else []
-            return [_with_unit_from(below, named[name]) for name in (*axes, *third)]
+            return _with_units_from(below, [named[name] for name in (*axes, *third)])
     filled = [place for place, cell in enumerate(first_row) if cell]
+    if len(filled) > 2 and not units.split(first_row[filled[0]]):
+        del filled[0]  # a label
     if len(filled) > 3:
         advice = ". With decimal commas, separate the columns by semicolons" if delimiter == "," else ""
         raise InputError(f"there are {len(filled)} columns, so a header must name two of them x and y{advice}")
     header = headers[-1] if headers and len(headers[-1]) == len(first_row) else []
     places = filled if len(filled) > 1 else [0, 1]
-    return [_with_unit_from(header, _Column(place)) for place in places]
+    return _with_units_from(header, [_Column(place) for place in places])
 
 
 def _named(place: int, heading: Heading) -> tuple[str, _Column]:
@@ -106,12 +135,16 @@ def _named(place: int, heading: Heading) -> tuple[str, _Column]:
     return found[1][0].lower(), _Column(place, unit or (suffix if _is_length(suffix) else ""))
 
 
-def _with_unit_from(row: list[Heading], column: _Column) -> _Column:
-    if column.unit or column.place >= len(row):
-        return column
-    heading = row[column.place]
-    candidates = (heading.unit, heading.text, heading.text.rpartition("_")[2])
-    return column._replace(unit=next((unit for unit in candidates if unit and _is_length(unit)), ""))
+def _with_units_from(row: list[Heading], columns: list[_Column]) -> list[_Column]:
+    """A bare word is a unit only if those of both x and y are. In the title `in flight`, none is."""
+    headings = [row[column.place] if column.place < len(row) else Heading("", "", "") for column in columns]
+    words = [heading.text.rpartition("_")[2] for heading in headings]
+    are_units = all(word and _is_length(word) for word in words[:2])
+    found = []
+    for column, heading, word in zip(columns, headings, words, strict=True):
+        in_brackets = heading.unit if _is_length(heading.unit) else ""
+        found.append(column._replace(unit=column.unit or in_brackets or (word if are_units else "")))
+    return found
 
 
 def _points(rows: list[_Row], columns: list[_Column], delimiter: str) -> tuple[Array, float | None]:
