@@ -35,6 +35,9 @@ ENTRANCES = {
     "observed": lambda: ad.LeastSquares(MISFIT.terms, masked([1, 2])),
     "uncertainty": lambda: ad.LeastSquares(MISFIT.terms, [1, 2], masked([1, 2])),
     "means": lambda: MISFIT.value(masked([1.0, 2.0])),
+    "a boundary's points": lambda: ad.Boundary(masked(ROWS[:, :2]), ad.Vacuum()),
+    "an opening's velocity": lambda: ad.Opening(1, masked([1, 2])),
+    "a circle's centre": lambda: ad.circle(masked([1, 2]), 1),
     "coefficient": lambda: ad.Polynomial({(2, 0, 0): np.ma.masked}),
     "a polynomial's points": lambda: T_X.value(masked(ROWS)),
     "an observable's points": lambda: WAVE.gradient(masked(ROWS)),
@@ -113,6 +116,7 @@ def differentiate_by(method):
 
 
 SLAB = ad.Slab(1, ad.Wall(1), ad.Wall(2))
+BOUNDARY = ad.Boundary(ad.circle((0, 0), 1, 5), ad.Wall(1))
 PICKLED = {
     "AdjointDsmc": (ad.AdjointDsmc, differentiate_by),
     "CustomLaw": (lambda: law(shifted, summed), start_from),
@@ -135,6 +139,11 @@ PICKLED = {
     "Samples": (lambda: ad.Samples(ROWS), start_from),
     "Slab": (lambda: SLAB, repr),
     "VSSGas": (lambda: ARGON, repr),
+    "Boundary": (lambda: BOUNDARY, repr),
+    "Domain": (lambda: ad.Domain({"can": BOUNDARY}), repr),
+    "Mirror": (ad.Mirror, repr),
+    "Opening": (lambda: ad.Opening(1, (2, 3), pressure=4), repr),
+    "Vacuum": (ad.Vacuum, repr),
     "Wall": (lambda: SLAB.lower, repr),
     "CercignaniLampisWall": (lambda: ad.CercignaniLampisWall(1, 0, {"Ar": 0.5}), repr),
     "Mixture": (lambda: ad.Mixture({"Ar": ARGON}), repr),
@@ -159,6 +168,7 @@ def test_a_copy_stays_read_only(duplicate):
     run = duplicate(simulate(ad.Samples(ROWS)))
     assert not run.velocities.flags.writeable
     assert not run.start.velocities.flags.writeable
+    assert not duplicate(BOUNDARY).points.flags.writeable
 
 
 def test_a_problem_works_in_another_process():
