@@ -67,8 +67,11 @@ def test_a_workbooks_sheet_is_a_table(tmp_path):
     for row in [["x (mm)", "y (mm)"], *POINTS.tolist()]:
         sheet.append(row)
     book.save(tmp_path / "a.xlsx")
+    np.testing.assert_allclose(ad.read_outline(tmp_path / "a.xlsx"), 1e-3 * POINTS)
+    book.active.append([1, 2])
+    book.save(tmp_path / "a.xlsx")
     np.testing.assert_allclose(ad.read_outline(f"{tmp_path}/a.xlsx:Nose"), 1e-3 * POINTS)
-    with pytest.raises(ad.InputError, match="has the sheets Sheet, Nose; name one"):
+    with pytest.raises(ad.InputError, match="has points on the sheets Sheet, Nose; name one"):
         ad.read_outline(tmp_path / "a.xlsx")
 
 
@@ -134,6 +137,8 @@ BAD_FILES = [
     ("x,y\n", "no rows with two numbers"),
     ("1,2\n1,2\n", "two points or more that differ"),
     ("x,y\nabout 0,0\n1,1\n2,0\n", "line 2: x must be a finite number"),
+    ("x\ty\nabout 0\t0\n1\t1\n2\t0\n", "line 2: x must be a finite number"),
+    ("0\t0\n1 250\t1\n1 500\t1\n2\t0\n", "line 2: x must be a finite number without grouped digits"),
     ("NaN 0\n1 1\n2 0\n", "line 1: x must be a finite number"),
     ("0 0 the nose\n1 1\n2 0\n3 1\n", "there are 4 columns"),
     ("0 0\n1 1\n2 O.5\n", "line 3: y must be a finite number"),

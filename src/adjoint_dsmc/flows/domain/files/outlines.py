@@ -15,7 +15,7 @@ from .drawn import MOST_BYTES, Drawn
 from .dxf import is_drawing, read_drawing
 from .lengths import metres_in
 from .sparta import is_surface_file, read_surface
-from .table import read_table
+from .table import count_points, read_table
 
 MOST_LISTED = 8
 
@@ -60,12 +60,13 @@ def _text(file: PathLike, sheet: str | None, data: bytes) -> str:
         raise InputError(f"{file} is compressed; unpack it with gunzip")
     if not data.startswith(ZIP):
         return decoded(file, data)
-    sheets = {name: lines for name, lines in workbook.sheets(file, data).items() if any(lines)}
+    sheets = workbook.sheets(file, data)
     if sheet is not None and sheet not in sheets:
-        raise InputError(f"{file} has no sheet '{sheet}' with any cells; {suggestion(sheet, sheets)}")
-    if sheet is None and len(sheets) > 1:
-        raise InputError(f"{file} has the sheets {', '.join(sheets)}; name one, as in '{file}:{next(iter(sheets))}'")
-    return "\n".join(sheets[sheet] if sheet else next(iter(sheets.values()), []))
+        raise InputError(f"{file} has no sheet '{sheet}'; {suggestion(sheet, sheets)}")
+    names = [sheet] if sheet else [name for name, lines in sheets.items() if count_points(lines, workbook.DELIMITER)]
+    if len(names) > 1:
+        raise InputError(f"{file} has points on the sheets {', '.join(names)}; name one, as in '{file}:{names[0]}'")
+    return "\n".join(sheets[names[0]]) if names else ""
 
 
 def _read_text(text: str, layer: str | None) -> Drawn:

@@ -171,9 +171,10 @@ def _points_from(fields: Mapping[str, Any]) -> Array:
     points = _shape_from(fields, unit)
     scale = fields.get("scale", 1.0)
     if "chord" in fields:
-        if not np.ptp(points[:, 0]):
+        extent = float(points[:, 0].max()) - float(points[:, 0].min())
+        if not extent:
             raise InputError("its shape has no extent along x, so it cannot be scaled to a chord")
-        scale = _in_metres(fields["chord"], unit) / np.ptp(points[:, 0])
+        scale = _in_metres(fields["chord"], unit) / extent
     angle = np.radians(fields.get("rotation", 0.0))
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     with np.errstate(over="ignore", invalid="ignore"):  # a boundary refuses what is not finite

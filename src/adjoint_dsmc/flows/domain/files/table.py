@@ -32,7 +32,7 @@ class _Column(NamedTuple):
 
 def read_table(lines: list[str]) -> Drawn:
     lines = [re.sub(r"(?<=\d)\s+#(?![A-Z]).*", "", line) for line in lines]  # a comment, but not #N/A
-    delimiter = max(DELIMITERS, key=lambda delimiter: _count_points(lines[:LINES_EXAMINED], delimiter))
+    delimiter = max(DELIMITERS, key=lambda delimiter: count_points(lines, delimiter))
     lines = _spaced(lines, delimiter)
     rows = list(spreadsheet.records(lines, 0, delimiter))
     span = _span_of_points([cells for _, cells in rows], delimiter)
@@ -48,12 +48,15 @@ def _spaced(lines: list[str], delimiter: str) -> list[str]:
     return [" ".join(line.split()) for line in lines] if delimiter == " " else lines
 
 
-def _count_points(lines: list[str], delimiter: str) -> int:
-    """Commas cut "0,5 0,3" into two numbers too, but leave "5 0" between them."""
+def count_points(lines: list[str], delimiter: str) -> int:
+    """Count among the first lines. Commas cut "0,5 0,3" into two numbers too, but leave "5 0" between them."""
     count = 0
-    for line in _spaced(lines, delimiter):
-        cells = [spreadsheet.clean(cell) for cell in re.findall(rf'"[^"]*"|[^{delimiter}]+', line)]
+    for line in lines[:LINES_EXAMINED]:
+        (spaced,) = _spaced([line], delimiter)
+        cells = [spreadsheet.clean(cell) for cell in re.findall(rf'"[^"]*"|[^{delimiter}]+', spaced)]
         is_cut_wrongly = any(re.fullmatch(r"\d+(e[+-]?\d+)?\s+[+-]?\d+", cell, re.IGNORECASE) for cell in cells)
+        if delimiter == " " and "\t" in line.strip():  # between tabs, "1 500" is one cell
+            is_cut_wrongly = any(len(cell.split()) > 1 for cell in line.split("\t"))
         count += _numbers_in(cells) > 1 and not is_cut_wrongly and not line.lstrip().startswith("#")
     return count
 
