@@ -69,3 +69,15 @@ def free_molecular_loads(corners, velocity, wall_temperature, accommodation=1.0,
     energy = (np.dot(velocity, velocity) / 2 + 2.5) * arrivals - gaussian / 2
     force = (area * pressure) @ inward + (area * shear) @ tangent
     return force[0], force[1] * (not axisymmetric), accommodation * area @ (energy - 2 * wall_temperature * arrivals)
+
+
+def between_plates(lower, upper, height=1.0):
+    """The slab of unit width, cut off by mirrors."""
+    return ad.Domain(
+        {
+            "lower": ad.Boundary([(0, 0), (0, height)], lower),
+            "upper": ad.Boundary([(1, 0), (1, height)], upper),
+            "top": ad.Boundary([(0, height), (1, height)], ad.Mirror()),
+            "bottom": ad.Boundary([(0, 0), (1, 0)], ad.Mirror()),
+        }
+    )

@@ -239,6 +239,11 @@ class DomainCase:
             pressure = max(1 - min(pressures) / max(pressures), float(np.ptp(np.log(of_reservoirs))) / 4)
         return DomainDrives(*(drive * (drive > 1e-9) for drive in (stream, sliding, heat, pressure)))
 
+    @property
+    def is_uniform(self) -> bool:
+        """Whether nothing disturbs the gas, so that its flow is one Maxwellian everywhere."""
+        return not any(self.drives) and len(set(self.reservoirs.values())) <= 1 and all(self._pressures.values())
+
     def frontal_area(self, boundary: int) -> float:
         """Of the body that a wall belongs to, as the stream sees it. If it has none, the body's own area stands in."""
         faces = self.outline.faces

@@ -71,7 +71,7 @@ class Chain:
 
     @property
     def count(self) -> int:
-        return int(self.swarm.count[0])
+        return int(self.swarm.size[0])
 
     def warm_up(self, steps: int) -> None:
         for part in np.diff(np.linspace(0, steps, 9, dtype=int)):
@@ -170,5 +170,5 @@ class Chain:
             return np.concatenate([array, np.zeros_like(array, shape=(*array.shape[:-1], room - array.shape[-1]))], -1)
 
         self.molecules = Molecules(*map(wider, self.molecules))
-        self.swarm = Swarm(wider(self.swarm.y), wider(self.swarm.is_original), self.swarm.count)
+        self.swarm = Swarm(wider(self.swarm.y), wider(self.swarm.is_original), self.swarm.size)
         self.cells = self.cells._replace(of_molecule=wider(self.cells.of_molecule), order=wider(self.cells.order))

@@ -20,6 +20,7 @@ from .survey import THINNEST, Survey, wall_layer
 FEWEST_PARTICLES = 4096
 COARSER = 12
 """The pilot's accuracy, over the run's."""
+COARSEST = 0.5
 MOST_PASSES = 8
 ROUGHLY = 0.1
 CLOSELY = 0.027
@@ -38,7 +39,7 @@ def surveyed(plan: DomainPlan, progress: Callable[[int], None]) -> Resolver:
     resolver = plan.resolver
     allowance = math.inf if request.warm_up is None else max(LEAST_ALLOWANCE, plan.expected_work / 10) / 2
     for number in range(MOST_PASSES):
-        resolution = resolver.resolution(COARSER * plan.accuracy)
+        resolution = resolver.resolution(min(COARSER * plan.accuracy, COARSEST))
         amount = resolver.survey.amount
         particles = max(amount / resolution.weight, 2 * resolution.cells, plan.particles / 16, FEWEST_PARTICLES)
         particles = min(particles, max(plan.particles / 2, FEWEST_PARTICLES))

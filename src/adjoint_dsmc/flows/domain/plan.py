@@ -121,7 +121,7 @@ def _planned(request: DomainRequest, resolver: Resolver, accuracy: float) -> Dom
     particles = math.ceil(max(survey.amount / resolution.weight, 2 * resolution.cells, FULL_SPEED))
     cheap = CHEAP * (DEFAULT_TOLERANCE / aim) ** 1.5
     if request.particles:
-        chains = _chain_count(request.particles / particles)
+        chains = _chain_count(request.particles / max(particles, 4 * resolution.cells))
         particles = round(request.particles / chains)
     else:
         chains = _chain_count(cheap * resolution.dt / (particles * (warm_up + settling)))

@@ -13,8 +13,8 @@ from ..slab.resolution import CELL_BIAS, CROWD_BIAS, STEP_BIAS
 from .mesh import MOST_ROOTS, USUAL_ROOTS, Mesh, mesh_of, roots_of
 from .survey import Survey, collision_time, free_path
 
-SHARES = {"cell_size": 0.3, "dt": 0.2, "particles": 0.1}
-"""Of the accuracy, for the bias that each setting causes."""
+SHARES = {"cell_size": 0.17, "dt": 0.18, "crowd": 0.2, "repeats": 0.07}
+"""Of the accuracy, for each cause of bias. The last two are those of too few particles."""
 STEEPNESS = 3.2
 """Walls make the flow change about so many times within their length."""
 LAYER_SLOPE = 0.3
@@ -38,10 +38,15 @@ class Local(NamedTuple):
     widest: Array
     depth: Array
 
-    def repeats(self, widths: Array, dt: float, weight: float) -> Array:
-        """Return the share of repeated collisions. `weight` is the density times the volume of one molecule."""
-        molecules = self.density * widths**2 * self.depth / weight
-        return (widths / self.free_path + dt / self.collision_time) / (2 * molecules)
+    def molecules(self, area: Array, weight: float) -> Array:
+        """Return how many this area holds. `weight` is the density times the volume of one."""
+        return self.density * area * self.depth / weight
+
+    def crowd_bias(self, weight: float) -> Array:
+        return CROWD_BIAS / self.molecules(self.length**2, weight)
+
+    def repeat_bias(self, area: Array, dt: float, weight: float) -> Array:
+        return dt / self.collision_time / self.molecules(area, weight) ** 2
 
 
 class Resolution(NamedTuple):
@@ -80,15 +85,27 @@ def _local(survey: Survey, points: Array, cell: Array) -> Local:
     )
 
 
-def _importance(survey: Survey, local: Local, volume: Array) -> Array:
-    """Return each cell's part in the results' bias.
+def _sensitivity(survey: Survey) -> float:
+    """Return the relative change of the results with the gas's viscosity, at most.
 
-    The parts sum to less than 1, since much of the resistance lies at the walls, and half of a stream's is inertia.
+    In a thin gas most of the resistance lies at the walls. In a stream or a fast passage, half of it is inertia.
     """
     case = survey.layout.case
-    sensitivity = (0.5 if case.stream else 1) / (1 + 2.5 * case.knudsen)
+    viscous = 1.0
+    if case.is_uniform:
+        viscous = 0.02
+    elif case.stream:
+        viscous = 0.5
+    elif case.drives.pressure:
+        mach_squared = np.average(np.sum(survey.velocity**2, axis=1) / survey.temperature, weights=survey.importance)
+        viscous = 0.5 + 0.5 / (1 + mach_squared / 0.03)
+    return viscous / (1 + 2.5 * case.knudsen)
+
+
+def _importance(survey: Survey, local: Local, volume: Array) -> Array:
+    """Return each cell's part in the results' bias."""
     weights = local.density * volume * local.influence
-    return sensitivity * weights / weights.sum()
+    return _sensitivity(survey) * weights / weights.sum()
 
 
 def _widths(local: Local, coarseness: float) -> Array:
@@ -108,17 +125,17 @@ class Resolver:
         local = self.local
         survey = self.survey
 
-        def allowed(setting: str, bias_at_one: Array) -> float:
+        def allowed(cause: str, bias_at_one: Array) -> float:
             total = float(self.importance @ bias_at_one)
-            return SHARES[setting] * accuracy / total if total else math.inf
+            return SHARES[cause] * accuracy / total if total else math.inf
 
         coarseness = math.sqrt(allowed("cell_size", CELL_BIAS / local.influence ** (1 / 3)))
         widths = np.full(len(local.length), cell_size) if cell_size else _widths(local, coarseness)
         squares = np.sum(survey.velocity**2, axis=1) + 3 * survey.temperature
         longest = 0.15 / math.sqrt(np.average(squares, weights=survey.amounts.sum(axis=1)))
         dt = dt or min(math.sqrt(allowed("dt", STEP_BIAS / local.time**2)), longest)
-        for_crowd = allowed("particles", 2 * CROWD_BIAS / (local.density * local.length**2 * local.depth))
-        for_repeats = math.sqrt(allowed("particles", 2 * local.repeats(widths, dt, 1.0) ** 2))
+        for_crowd = allowed("crowd", local.crowd_bias(1.0))
+        for_repeats = math.sqrt(allowed("repeats", local.repeat_bias(widths**2, dt, 1.0)))
         cells = float(survey.layout.mesh.area @ widths**-2.0)
         return Resolution(coarseness, cell_size, dt, min(for_crowd, for_repeats), cells)
 
@@ -142,7 +159,8 @@ class Resolver:
     def _sides(self, local: Local, resolution: Resolution) -> Array:
         """Return (point, 2). Near the axis, where molecules are few and nothing changes with y, a cell grows in y."""
         widths = _widths(local, resolution.coarseness)
-        lack = np.clip(local.repeats(widths, resolution.dt, resolution.weight) / MOST_REPEATS, 1, 16)
+        chances = widths / local.free_path + resolution.dt / local.collision_time
+        lack = np.clip(chances / (2 * local.molecules(widths**2, resolution.weight)) / MOST_REPEATS, 1, 16)
         in_y = np.minimum(lack, 4) if self.survey.layout.case.domain.axisymmetric else np.sqrt(lack)
         return widths[:, None] * np.c_[lack / in_y, in_y]
 
@@ -155,11 +173,10 @@ class Resolver:
         widths = mesh.widths[rows]
         local = _local(self.survey, centres, self.survey.layout.cells_near(centres))
         importance = _importance(self.survey, local, mesh.volume[rows])
-        crowd = resolution.weight / (local.density * local.length**2 * local.depth)
-        repeats = local.repeats(np.sqrt(widths.prod(axis=1)), resolution.dt, resolution.weight)
+        of_repeats = local.repeat_bias(widths.prod(axis=1), resolution.dt, resolution.weight)
         by_cell = {
             "cell_size": CELL_BIAS * np.mean(widths**2, axis=1) / local.length**2,
             "dt": STEP_BIAS * (resolution.dt / local.time) ** 2,
-            "particles": CROWD_BIAS * crowd + repeats**2,
+            "particles": local.crowd_bias(resolution.weight) + of_repeats,
         }
         return {setting: float(importance @ np.minimum(bias, 1)) for setting, bias in by_cell.items()}

@@ -29,7 +29,7 @@ def starting_molecules(survey: Survey, weight: float, spare: int, seed: int) -> 
         species=np.empty(room, np.uint8),
         rotation=np.zeros(room if gas.rotates else 0),
     )
-    swarm = Swarm(y=np.empty(room), is_original=np.ones(room, np.uint8), count=np.array([count]))
+    swarm = Swarm(y=np.empty(room), is_original=np.ones(room, np.uint8), size=np.array([count]))
     for rows in blocks(count):
         species, cell = np.divmod(np.searchsorted(ends, np.arange(rows.start, rows.stop) + 1), len(mesh))
         molecules.species[rows] = species

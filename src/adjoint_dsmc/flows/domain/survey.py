@@ -54,9 +54,13 @@ class Survey:
         return self.flushing_time or self.diffusion.settling_time
 
     @property
+    def importance(self) -> Array:
+        return self.density * self.layout.mesh.volume * self.layout.influence
+
+    @property
     def temperature_range(self) -> tuple[float, float]:
         """Of all but the coldest and the hottest 2% of the gas that matters."""
-        weights = self.density * self.layout.mesh.volume * self.layout.influence
+        weights = self.importance
         order = np.argsort(self.temperature)
         coldest, hottest = np.interp([0.02, 0.98], np.cumsum(weights[order]) / weights.sum(), self.temperature[order])
         return float(coldest), float(hottest)

@@ -102,8 +102,8 @@ def tally(molecules: Molecules, swarm: Swarm, lattice: Lattice, sums: Array) -> 
     x, v, _, species, rotation = molecules
     cells = np.empty(BATCH, np.uint32)
     parts = np.empty(BATCH, np.uint32)
-    for begin in range(0, swarm.count[0], BATCH):
-        end = min(begin + BATCH, swarm.count[0])
+    for begin in range(0, swarm.size[0], BATCH):
+        end = min(begin + BATCH, swarm.size[0])
         locate(lattice, x[begin:end], swarm.y[begin:end], cells, parts)
         for k in range(end - begin):
             i = np.uint64(begin + k)

@@ -87,8 +87,8 @@ def _create(
         if kinds.modes[kind] == 3:
             spin += temperature * random.normal_pair(random.bits(draws, 5))[0] ** 2 / 2
 
-        i = np.uint64(swarm.count[0])
-        swarm.count[0] += 1
+        i = np.uint64(swarm.size[0])
+        swarm.size[0] += 1
         x[i], swarm.y[i], share = point_on(faces, face, share * faces[face, LENGTH])
         store_column(v, i, from_face(faces, face, local))
         mark[i] = np.uint32(draws)
@@ -124,7 +124,7 @@ def let_in(
     count = BATCH if len(inlets.ends) else 0
     while count == BATCH:
         key = random.bits(key, BATCH)
-        first = swarm.count[0]
+        first = swarm.size[0]
         count, reached = _create(key, time, reached, flights, molecules, swarm, kinds, surfaces, inlets, gained)
         follow(
             random.bits(key, BATCH + 1), flights, count, molecules, swarm, kinds, surfaces, lattice, clearances, gained

@@ -59,8 +59,8 @@ def remove(gone: Array, count: int, molecules: Molecules, swarm: Swarm, cells: C
     """Fill the places of some molecules, listed in rising order, with the last ones."""
     x, v, mark, species, rotation = molecules
     for n in range(count - 1, -1, -1):
-        swarm.count[0] -= 1
-        last = np.uint64(swarm.count[0])
+        swarm.size[0] -= 1
+        last = np.uint64(swarm.size[0])
         i = gone[n]
         x[i] = x[last]
         swarm.y[i] = swarm.y[last]
@@ -96,8 +96,8 @@ def move(
     parts = np.empty(BATCH, np.uint32)
     gone = cells.order  # which is free until the next sort
     left = 0
-    for begin in range(0, swarm.count[0], BATCH):
-        batch = slice(begin, min(begin + BATCH, swarm.count[0]))
+    for begin in range(0, swarm.size[0], BATCH):
+        batch = slice(begin, min(begin + BATCH, swarm.size[0]))
         if surfaces.axisymmetric:
             _fly_about_axis(time, x[batch], y[batch], v[0, batch], v[1, batch], v[2, batch], ends)
         else:

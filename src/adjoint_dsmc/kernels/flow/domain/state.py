@@ -24,8 +24,8 @@ class Swarm(NamedTuple):
     y: Out1
     is_original: OutBytes
     """Whether it has been there since the start."""
-    count: OutInts1
-    """One number."""
+    size: OutInts1
+    """One number: how many there are."""
 
 
 class Surfaces(NamedTuple):

@@ -43,7 +43,7 @@ def advance_domain(
     kinds = law.species
     snapshots = 0
     for step in range(steps):
-        if swarm.count[0] + most_entering > len(swarm.y):
+        if swarm.size[0] + most_entering > len(swarm.y):
             return step, snapshots
         key = random.stream(seed, random.FLOW_WALLS, clock + step)
         move(key, dt, molecules, swarm, kinds, surfaces, lattice, clearances, cells, sums.panels)
@@ -53,7 +53,7 @@ def advance_domain(
         is_sampled = len(sums.cells) > 0 and (steps - 1 - step) % SNAPSHOT_EVERY == 0
         parts = 2 if is_sampled and exchanges else 1
         if collides:
-            sort(cells, swarm.count[0])
+            sort(cells, swarm.size[0])
         for part in range(parts):
             if is_sampled and part == parts - 1:
                 tally(molecules, swarm, field_lattice, sums.cells)

@@ -10,9 +10,9 @@ import numpy as np
 from ....estimation.estimated import BasisWarning, Estimated
 from ....flows.case import KNUDSEN, RAREFACTION, Case
 from ....flows.flow import Flow, combine_flows, open_flow
-from ....flows.slab_view import TOLERATED_BASIS_ERROR
 from ....flows.profile import Profile
 from ....flows.results import FLOW_RESULTS, by_species, named_among, profiles_of, result_named, units_of
+from ....flows.slab_view import TOLERATED_BASIS_ERROR
 from ....physics.objective import Objective
 from ....support.checks import InputError
 from ....support.netcdf import Variable, with_error
