@@ -31,9 +31,9 @@ $(READY_TO_DEVELOP): $(READY_TO_TEST) envs/requirements-dev.txt
 	$(INSTALL) -r envs/requirements-dev.txt torch==2.13.0
 	touch $@
 
-# Otherwise each process of the tests would compile them for itself.
+# The library's and a domain's. Otherwise each process of the tests would compile them for itself.
 kernels: $(READY)
-	$(BIN)/python -c 'import gc; gc.set_threshold(50_000); import adjoint_dsmc._public, adjoint_dsmc.kernels.jit as jit; jit.load_kernels()'
+	$(BIN)/python -c 'import gc; gc.set_threshold(50_000); import adjoint_dsmc._public, adjoint_dsmc.study.kernels as kernels; kernels.load_domain_kernels()'
 
 # Every test without a marker. pyproject.toml explains the three markers, each of which has a target below.
 test: $(READY_TO_TEST) kernels

@@ -79,7 +79,11 @@ def _add_simulation(parser: argparse.ArgumentParser, temperature: str, dt: str) 
 
 
 def _add_flow(flow: argparse.ArgumentParser) -> None:
-    flow.add_argument("case", metavar="CASE.yaml", help="the gas and the walls, or an example's name, such as couette")
+    flow.add_argument(
+        "case",
+        metavar="CASE.yaml",
+        help="the gas and its boundaries, or an example's name: couette, cylinder and others",
+    )
     flow.add_argument("--resume", action="store_true", help="continue the stored flow whose .nc file is given as CASE")
     flow.add_argument(
         "--sweep",
@@ -87,14 +91,18 @@ def _add_flow(flow: argparse.ArgumentParser) -> None:
         metavar="KEY=V1,V2",
         help="print a row for each value of a key, as in pressure=1,10,100; repeat it for every combination of several",
     )
-    flow.add_argument("--of", nargs="+", metavar="RESULT", help="whose sensitivities to print, such as upper.heat")
+    flow.add_argument("--of", nargs="+", metavar="RESULT", help="what to print with its sensitivities: upper.heat")
     flow.add_argument("--tolerance", type=_in("1"), help="the fluxes' relative standard error (default: 0.01)")
     flow.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
     flow.add_argument("--threads", type=_number, help="threads, which change no result (default: all cores)")
     flow.add_argument("--json", action="store_true", help="print every result and gradient as JSON")
     flow.add_argument("--save-json", metavar="FILE.json", help="save that JSON")
-    flow.add_argument("--netcdf", metavar="FILE.nc", help="save the results, the profiles and the tape")
-    flow.add_argument("--plot", metavar="FILE.png", help="save a plot of the profiles")
+    flow.add_argument("--netcdf", metavar="FILE.nc", help="save the results, the profiles or fields, and the tape")
+    flow.add_argument("--plot", metavar="FILE.png", help="save a plot of the profiles, or a domain's fields")
+    flow.add_argument("--vtk", metavar="FILE.vtu", help="save a domain's fields and its walls' loads for ParaView")
+    flow.add_argument(
+        "--draw", metavar="FILE.png", help="only draw a domain as it was understood, and state what it will cost"
+    )
 
 
 def _parser() -> argparse.ArgumentParser:

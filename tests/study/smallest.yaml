@@ -27,6 +27,7 @@ flows: {rest: [1], couette: [1], poiseuille: [1], runs: 1, tolerance: 0.1, durat
 
 cases:
   - {name: plates, file: config/cases/fourier.yaml, tolerance: 0.1, sweep: {pressure: [3]}}
+  - {name: nose, file: config/cases/satellite.yaml, tolerance: 0.1}
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 5000}

@@ -6,13 +6,34 @@ wildcard_constraints:
     runs=r"[1-9]\d*",
 
 
+DOMAIN_KERNELS = "<results>/runs/domain_kernels.txt"
+
+
+rule domain_kernels:
+    """Compile a domain's kernels once, if any case has one. An edit does not rerun this."""
+    output:
+        DOMAIN_KERNELS,
+    log:
+        "<logs>/domain_kernels.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **requests(lambda config: Job(Settings(seed=0), seconds=60)),
+    params:
+        call="adjoint_dsmc.study.kernels:compile_for_domains",
+        settings={"seed": 0},
+    script:
+        "../scripts/run_job.py"
+
+
 rule case_flow:
     """One flow: a point of one of your cases, from one seed. Its file holds the results and the tape.
 
-    The case file is no input. A point's name holds its physics, so an edit to a comment reruns nothing.
+    The case file and its outlines' files are no inputs. A point's name holds its physics and every point of its
+    outlines, so an edit to a number reruns it, and one to a comment reruns nothing.
     """
     input:
-        kernels=KERNELS,
+        kernels=lambda wildcards: DOMAIN_KERNELS if ask(cases.in_domain, wildcards) else KERNELS,
     output:
         "<results>/runs/case_flow/{point}-run{run}.nc",
     log:
@@ -46,10 +67,31 @@ rule case_adjoint:
         "../scripts/run_job.py"
 
 
+rule case_fields:
+    """A domain's point, from the stored flows of all its seeds: its results, and its fields as a picture and as VTK."""
+    input:
+        flows=lambda wildcards: expand(rules.case_flow.output, point=wildcards.point, run=range(int(wildcards.runs))),
+    output:
+        results="<results>/runs/case_fields/{point}-runs{runs}.nc",
+        picture="<results>/cases/fields/{point}-runs{runs}.png",
+        vtk="<results>/cases/fields/{point}-runs{runs}.vtu",
+    log:
+        "<logs>/case_fields/{point}-runs{runs}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **requests(cases.fields),
+    params:
+        **call("stages.cases.fields:fields", cases.fields),
+    script:
+        "../scripts/run_job.py"
+
+
 rule cases_summary:
     """The case that the configuration lists under this `name`: one file over its swept keys, tables and a figure."""
     input:
-        points=planned_files(rules.case_adjoint, cases.wildcards_of),
+        points=planned_files(rules.case_adjoint, cases.slab_points),
+        fields=planned_files(rules.case_fields, cases.domain_points),
         flows=planned_files(rules.case_flow, cases.wildcards_of),
     output:
         "<results>/cases/{name}.nc",

@@ -11,7 +11,10 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from ..flows.case_file import read_case
+from ..flows.case_file import read_case, slab_case_from
+from ..flows.domain.case import DomainCase
+from ..flows.domain.request import DomainRequest
+from ..flows.domain.results import result_of
 from ..flows.flow import Flow, FlowInterrupted
 from ..flows.request import Request
 from ..flows.results import CHANNEL_COEFFICIENTS, channel, named_among
@@ -43,10 +46,7 @@ def run_sweep(path: Path, changes: Mapping[str, Any], options: Mapping[str, Any]
         sweep = read_sweep(path, given, changes)
     problems.refuse()
     requests = [request_for(point.settings, options["threads"]) for point in sweep.points]
-    for request in requests:
-        plan_for(request)  # against this machine's memory
-    if wanted := sorted(set(options.get("of", ())) & set(CHANNEL_COEFFICIENTS)):
-        _require_channel(wanted[0], requests)
+    _require_runs(sweep, requests, options.get("of", ()))
     understood = case_table(read_case(path), requests[0].case, [key.setting for key in sweep.keys])
     (remark if options["json"] else show)(f"{understood._replace(notes=[]).as_text()}\n")
     early = gathered([point.doubts for point in sweep.points], sweep.points)
@@ -90,6 +90,20 @@ def _listed(values: str) -> list[Any]:
         raise InputError(f"--sweep: {values} is not a list such as [1, 10, 100]") from None
 
 
+def _require_runs(sweep: Sweep, requests: Sequence[Request | DomainRequest], results: Sequence[str]) -> None:
+    """Refuse a point that exceeds this machine's memory, and a result that no point has."""
+    slabs = [request for request in requests if isinstance(request, Request)]
+    for request in slabs:
+        plan_for(request)
+    first = requests[0].case
+    if sweep.domain and isinstance(first, DomainCase):
+        for name in results:
+            if name not in sweep.domain.results:
+                result_of(name, first)
+    elif wanted := sorted(set(results) & set(CHANNEL_COEFFICIENTS)):
+        _require_channel(wanted[0], slabs)
+
+
 def _require_channel(coefficient: str, requests: Sequence[Request]) -> None:
     for request in requests:
         if channel.has_coefficients(request.case, steady=request.start is None, gradients=request.gradients):
@@ -104,7 +118,7 @@ def _solved(point: Point, threads: int) -> Flow:
 
 
 def _hand_over(sweep: Sweep, flows: Sequence[Flow], options: Mapping[str, Any], said: Sequence[str]) -> None:
-    variables = summary_variables(sweep, [netcdf.as_dataset(point_variables([flow]), {}) for flow in flows])
+    variables = summary_variables(sweep, [_point(sweep, flow) for flow in flows])
     summary = netcdf.as_dataset(variables, {})
     for warning in warnings_of(summary, sweep):
         if warning not in said:
@@ -116,7 +130,7 @@ def _hand_over(sweep: Sweep, flows: Sequence[Flow], options: Mapping[str, Any], 
 
     def save_summary(path: str) -> None:
         name = Path(options["case"]).stem
-        settings = CaseSummary(seed=STUDY_SEED, name=name, file=options["case"], runs=1, sweep=sweep)
+        settings = CaseSummary(seed=STUDY_SEED, name=name, file=options["case"], runs=1, sweep=sweep.without_outlines())
         task = Task("cases_summary", settings, {}, [path], cpu_seconds=sum(flow.cpu_seconds for flow in flows))
         task.write(f"The case {name}", variables)
 
@@ -124,7 +138,8 @@ def _hand_over(sweep: Sweep, flows: Sequence[Flow], options: Mapping[str, Any], 
         if options["json"]:
             show(document())
         else:
-            show(results_table(summary, sweep, options.get("of") or _driven(sweep, summary), tangents=True).as_text())
+            results = [name for name in options.get("of") or _driven(sweep, summary) if name in summary]
+            show(results_table(summary, sweep, results, tangents=True).as_text())
     finally:
         savers: dict[str, Callable[[str], None]] = {
             "save_json": lambda path: write_text(path, f"{document()}\n"),
@@ -134,9 +149,19 @@ def _hand_over(sweep: Sweep, flows: Sequence[Flow], options: Mapping[str, Any], 
         save_each(options, savers)
 
 
+def _point(sweep: Sweep, flow: Flow) -> xr.Dataset:
+    if not sweep.domain:
+        return netcdf.as_dataset(point_variables([flow]), {})
+    from ..study.stages.cases.fields import domain_variables
+
+    return netcdf.as_dataset(domain_variables(flow), {})
+
+
 def _driven(sweep: Sweep, summary: xr.Dataset) -> list[str]:
     """Return the results that any point drives."""
-    driven = {name for point in sweep.points for name in request_for(point.settings).case.driven_results}
+    if sweep.domain:
+        return sweep.domain.driven
+    driven = {name for point in sweep.points for name in slab_case_from(point.settings).driven_results}
     return [name for name in named_among(summary) if name in driven]
 
 

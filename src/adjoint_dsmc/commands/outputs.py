@@ -10,6 +10,7 @@ from ..support.files import NO_ROOM, PathLike, is_stream, partial_name
 from ..support.problems import Problems, problems_of
 
 PLOT_ENDINGS = (".png", ".pdf", ".svg")
+PLOT_FLAGS = ("--plot", "--draw")
 
 
 def check_outputs(inputs: Sequence[PathLike | None], outputs: Mapping[str, str | None]) -> None:
@@ -21,8 +22,10 @@ def check_outputs(inputs: Sequence[PathLike | None], outputs: Mapping[str, str |
             continue
         if (path := Path(name).resolve()) in taken:
             problems.add(f"the inputs and {', '.join(outputs)} must be different files, but {flag} is {name}")
-        if flag == "--plot" and path.suffix.lower() not in PLOT_ENDINGS:
-            problems.add(f"--plot must end in one of {', '.join(PLOT_ENDINGS)}")
+        if flag in PLOT_FLAGS and path.suffix.lower() not in PLOT_ENDINGS:
+            problems.add(f"{flag} must end in one of {', '.join(PLOT_ENDINGS)}")
+        if flag == "--vtk" and path.suffix.lower() != ".vtu":
+            problems.add("--vtk must end in .vtu, by which ParaView knows the format")
         taken.add(path)
         with problems.noting():
             _check_writable(name)

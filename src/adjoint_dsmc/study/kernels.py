@@ -17,3 +17,16 @@ def compile_all(task: Task[Settings]) -> None:
         importlib.import_module(f".stages.{path.parent.name}.run", __package__)
     load_kernels()
     write_text(task.output, f"first compiled for adjoint-dsmc {code_version()}\n")
+
+
+def compile_for_domains(task: Task[Settings]) -> None:
+    gc.set_threshold(50_000)
+    importlib.import_module(".stages.cases.run", __package__)
+    load_domain_kernels()
+    write_text(task.output, f"first compiled for adjoint-dsmc {code_version()}\n")
+
+
+def load_domain_kernels() -> None:
+    """The solver imports them only when it runs a domain, so that nothing else waits for their compilation."""
+    importlib.import_module("..flows.domain.run", __package__)
+    load_kernels()

@@ -28,11 +28,11 @@ class Forecast:
         if self._announce and not may_have_compiled and whole > max(WORTH_SAYING, 2 * self._stated):
             self._stated = whole
             self._announce(
-                f"This {self._what} is expected to take about {_in_words(whole)}. Ctrl-C keeps what it has by then."
+                f"This {self._what} is expected to take about {in_words(whole)}. Ctrl-C keeps what it has by then."
             )
 
 
-def _in_words(seconds: float) -> str:
+def in_words(seconds: float) -> str:
     for unit, length in (("days", 86400), ("hours", 3600)):
         if seconds > 2 * length:
             return f"{seconds / length:.0f} {unit}"

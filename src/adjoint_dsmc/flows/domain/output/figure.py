@@ -9,8 +9,8 @@ from ...output.figure import with_units
 from .frame import frame
 
 SIZE = 12.0, 7.0
-LOADS = {"wall_pressure": "pressure", "wall_shear": "shear stress", "wall_heat_flux": "heat flux into the wall"}
-SLENDER = 2.5
+LOADS = {"wall_pressure": "pressure", "wall_shear": "shear stress", "wall_heat_flux": "heat flux taken"}
+SLENDER = 1.8
 """The fields of a domain that is so many times longer than high stand above each other."""
 WIDE_RANGE = 20
 """Densities that differ by this factor get a logarithmic scale."""
@@ -23,6 +23,8 @@ class ShownField(NamedTuple):
     values: Array
     errors: Array
     colours: str
+    from_zero: bool = False
+    may_be_logarithmic: bool = False
 
 
 def draw_fields(figure: Any, dataset: Any) -> None:
@@ -58,7 +60,11 @@ def _fields(dataset: Any) -> list[ShownField]:
     along = stored("velocity_x", "speed", "cividis")
     across = stored("velocity_y", "speed", "cividis")
     speed = along._replace(values=np.hypot(along.values, across.values), errors=np.hypot(along.errors, across.errors))
-    return [stored("density", "number density", "viridis"), stored("temperature", "temperature", "inferno"), speed]
+    return [
+        stored("density", "number density", "viridis")._replace(may_be_logarithmic=True),
+        stored("temperature", "temperature", "inferno"),
+        speed._replace(from_zero=True),
+    ]
 
 
 def _scale(field: ShownField) -> Any:
@@ -71,9 +77,9 @@ def _scale(field: ShownField) -> Any:
     values = field.values[is_known]
     margins = 3 * field.errors[is_known]
     usual_low, usual_high = np.quantile(values, [0.02, 0.98])
-    low = min(usual_low, np.min(values + margins))
+    low = 0 if field.from_zero else min(usual_low, np.min(values + margins))
     high = max(usual_high, np.max(values - margins))
-    is_wide = field.label == "number density" and high > WIDE_RANGE * low
+    is_wide = field.may_be_logarithmic and high > WIDE_RANGE * low
     return LogNorm(low, high) if is_wide else Normalize(low, high)
 
 

@@ -1,4 +1,4 @@
-"""A sweep's figure: each result against each swept key with its tangents, then the histories and the profiles."""
+"""A sweep's figure: each result against each swept key with its tangents, then the profiles or the walls' loads."""
 
 import math
 from collections.abc import Sequence
@@ -10,16 +10,19 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ....flows.domain.output.figure import LOADS
 from ....flows.output.figure import with_units
-from ....flows.results import FLOW_RESULTS, PROFILES, named_among
+from ....flows.results import FLOW_RESULTS, PROFILES
 from ....support.checks import Array
 from ...style import new_figure
 from .records import Coordinate, Sweep, SweptKey
+from .summary import depth_notes, shown_in
 
 COLUMNS = 4
 PANEL_WIDTH = 3.1
 PANEL_HEIGHT = 2.4
 MOST_CURVES = 10
+MOST_WALLS = 8
 WIDE_RANGE = 20
 """Numbers that differ by this factor get a logarithmic axis."""
 WIDE_RESULTS = 5
@@ -39,27 +42,55 @@ class Family(NamedTuple):
     curves: list[Curve]
 
 
+class Bands(NamedTuple):
+    """Some variables against another."""
+
+    title: str
+    x: str
+    x_label: str
+    labels: dict[str, str]
+    """By the variables' names."""
+
+
 def draw_sweep(summary: xr.Dataset, sweep: Sweep) -> Figure:
     varied = [key for key in sweep.keys if len(key.values) > 1] or sweep.keys[:1]
     abscissas = [key for key in varied if not _is_labelled(key)] or varied[:1]
-    results = named_among(summary)
-    in_time = "interval" in summary.dims
-    profiles = [name for name in PROFILES if name in summary]
-    counts = [len(results)] * len(abscissas) + [len(FLOW_RESULTS)] * in_time + [len(profiles)]
-    rows = [count // COLUMNS + 1 for count in counts]  # the legend takes a panel too
+    results = shown_in(summary, sweep)
+    bands = _along_walls(summary, sweep.domain.walls) if sweep.domain else _of_slab(summary)
+    counts = [len(results)] * len(abscissas) + [len(each.labels) for each in bands]
+    rows = [count // COLUMNS + 1 for count in counts] or [1]  # the legend takes a panel too
     figure, unused = new_figure(width=PANEL_WIDTH * COLUMNS, height=PANEL_HEIGHT * sum(rows) + 0.4 * len(rows))
     unused.remove()
     blocks = iter(figure.subfigures(len(rows), 1, squeeze=False, height_ratios=rows).flat)
     for key in abscissas:
         _against_key(next(blocks), summary, sweep, key, results)
     family = _family(summary, sweep.keys)
-    if in_time:
-        title = "The results in time. A wall's flux is the mean since the time before"
-        variables = {f"{result}_history": result for result in FLOW_RESULTS}
-        _bands(next(blocks), title, family, "end_time", with_units("time", summary["end_time"].units), variables)
-    title = "The profiles at t_final" if in_time else "The profiles"
-    _bands(next(blocks), title, family, "place", "x / width", {name: name for name in profiles})
+    for each in bands:
+        _draw_bands(next(blocks), each, family)
+    if not counts:
+        next(blocks).suptitle("This case has no swept key and no wall, so there is no curve")
     return figure
+
+
+def _of_slab(summary: xr.Dataset) -> list[Bands]:
+    profiles = {name: name for name in PROFILES if name in summary}
+    if "interval" not in summary.dims:
+        return [Bands("The profiles", "place", "x / width", profiles)]
+    title = "The results in time. A wall's flux is the mean since the time before"
+    histories = {f"{result}_history": result for result in FLOW_RESULTS}
+    return [
+        Bands(title, "end_time", with_units("time", summary["end_time"].units), histories),
+        Bands("The profiles at t_final", "place", "x / width", profiles),
+    ]
+
+
+def _along_walls(summary: xr.Dataset, walls: Sequence[str]) -> list[Bands]:
+    bands = []
+    for wall in walls[:MOST_WALLS]:
+        labels = {f"{wall}.{load}": label for load, label in LOADS.items()}
+        if all(name in summary for name in labels):
+            bands.append(Bands(f"The loads on {wall}", "place", "distance along it / its length", labels))
+    return bands
 
 
 def _is_labelled(key: SweptKey) -> bool:
@@ -108,7 +139,8 @@ def _legend(axes: Any, family: Family, more: Sequence[Line2D], note: str) -> Non
 
 
 def _against_key(block: Any, summary: xr.Dataset, sweep: Sweep, key: SweptKey, results: Sequence[str]) -> None:
-    panels, for_legend = _panels(block, f"The results against {key.name}", len(results))
+    title = "\n".join([f"The results against {key.name}", *depth_notes(sweep)])
+    panels, for_legend = _panels(block, title, len(results))
     family = _family(summary, [other for other in sweep.keys if other != key])
     is_labelled = _is_labelled(key)
     x = np.arange(len(key.values), dtype=float) if is_labelled else np.array(key.values, float)
@@ -169,8 +201,8 @@ def _tangents(axes: Any, x: Array, y: Array, slopes: Array, is_noise: Array, col
         axes.plot(ends, heights, color=colour, linewidth=1.6, linestyle=":" if is_noise[index] else "-")
 
 
-def _bands(block: Any, title: str, family: Family, x: str, x_label: str, labels: dict[str, str]) -> None:
-    """Draw some variables against another. `labels` has that of each."""
+def _draw_bands(block: Any, bands: Bands, family: Family) -> None:
+    title, x, x_label, labels = bands
     panels, for_legend = _panels(block, title, len(labels))
     for axes, (name, label) in zip(panels, labels.items(), strict=True):
         for curve in family.curves:

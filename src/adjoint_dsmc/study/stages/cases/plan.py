@@ -81,7 +81,7 @@ def _point(config: CasesConfig, name: str) -> Point:
 
 
 def wildcards_of(config: CasesConfig, name: str) -> dict[str, Any]:
-    """Return those of a case's adjoint jobs and flows. What is doubtful about the case is said now, before they run."""
+    """Return those of a case's points and flows. What is doubtful about the case is said now, before they run."""
     from .sweep import gathered
 
     runs = _entry(config, name).runs
@@ -89,6 +89,22 @@ def wildcards_of(config: CasesConfig, name: str) -> dict[str, Any]:
     for doubt in gathered([point.doubts for point in points], points):
         _warn_once(f"Warning: case {name}: {doubt}")
     return {"point": [point.name for point in points], "runs": runs, "run": range(runs)}
+
+
+def slab_points(config: CasesConfig, name: str) -> dict[str, Any]:
+    """Return the wildcards of a case's adjoint jobs. A domain has none."""
+    wildcards = wildcards_of(config, name)
+    return wildcards | {"point": []} if _sweeps(config)[name].domain else wildcards
+
+
+def domain_points(config: CasesConfig, name: str) -> dict[str, Any]:
+    """Return those of the jobs that draw its fields. A slab has none."""
+    wildcards = wildcards_of(config, name)
+    return wildcards if _sweeps(config)[name].domain else wildcards | {"point": []}
+
+
+def in_domain(config: CasesConfig, point: str, run: str) -> bool:
+    return _point(config, point).in_domain
 
 
 def forward(config: CasesConfig, point: str, run: str) -> Job:
@@ -102,9 +118,15 @@ def adjoint(config: CasesConfig, point: str, runs: str) -> Job:
     return Job(Settings(seed=config.seed), 6 * tape_bytes, 2 + 3e-7 * tape_bytes, one_thread=True)
 
 
+def fields(config: CasesConfig, point: str, runs: str) -> Job:
+    """Drawing needs about as much as one more tape."""
+    tape_bytes = (int(runs) + 1) * _point(config, point).tape_bytes
+    return Job(Settings(seed=config.seed), 6 * tape_bytes, 4 + 1e-7 * tape_bytes, one_thread=True)
+
+
 def summary(config: CasesConfig, name: str) -> Job:
     entry = _entry(config, name)
-    sweep = _sweeps(config)[name]
+    sweep = _sweeps(config)[name].without_outlines()
     settings = CaseSummary(seed=config.seed, name=name, file=entry.file, runs=entry.runs, sweep=sweep)
     return Job(settings, 2e5 * len(sweep.points), 3 + 0.2 * len(sweep.points), one_thread=True)
 
@@ -113,5 +135,6 @@ def largest_jobs(config: CasesConfig) -> list[Job]:
     jobs = []
     for name, sweep in _sweeps(config).items():
         point = max(sweep.points, key=lambda point: point.memory_bytes).name
-        jobs += [forward(config, point, "0"), adjoint(config, point, str(_entry(config, name).runs))]
+        combining = fields if sweep.domain else adjoint
+        jobs += [forward(config, point, "0"), combining(config, point, str(_entry(config, name).runs))]
     return jobs

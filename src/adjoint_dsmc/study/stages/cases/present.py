@@ -2,7 +2,6 @@
 
 import tabulate
 
-from ....flows.results import named_among
 from ....support.files import write_text
 from ....support.tables import Table
 from ...origins import as_attribute
@@ -11,14 +10,15 @@ from ...summaries import Inputs, load
 from ...task import Task
 from .figure import draw_sweep
 from .plan import CaseSummary
-from .summary import summary_variables
+from .summary import shown_in, summary_variables
 from .tables import gradients_frame, gradients_table, results_frame, results_table
 
 
 def present(task: Task[CaseSummary]) -> None:
     sweep = task.settings.sweep
     summary_file, results_csv, results_md, gradients_csv, gradients_md, *figure_files = task.outputs
-    inputs = Inputs(task.inputs)
+    of_domain = [path for path in task.inputs.get("fields", ()) if path.endswith(".nc")]
+    inputs = Inputs(task.inputs | {"points": of_domain} if sweep.domain else task.inputs)
     variables = summary_variables(sweep, inputs.each("points"))
     inputs.note("flows")
     task.cpu_seconds = sum(origin.cpu_seconds for origin in inputs.origins)
@@ -28,7 +28,7 @@ def present(task: Task[CaseSummary]) -> None:
 
     summary = load(summary_file)
     write_text(results_csv, results_frame(summary, sweep).to_csv(index=False, float_format="%.15g"))
-    write_text(results_md, _as_markdown(results_table(summary, sweep, named_among(summary))))
+    write_text(results_md, _as_markdown(results_table(summary, sweep, shown_in(summary, sweep))))
     write_text(gradients_csv, gradients_frame(summary, sweep).to_csv(index=False, float_format="%.15g"))
     write_text(gradients_md, _as_markdown(gradients_table(summary, sweep)))
     figure = draw_sweep(summary, sweep)

@@ -1,7 +1,7 @@
 """A sweep as plain data, which Snakemake can hand to a job and compare with the last run's."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from ....support.statistics import derived_seed
 
@@ -13,7 +13,7 @@ START_TEMPERATURES = ("temperature[0]", "temperature[1]", "temperature[2]")
 @dataclass(frozen=True)
 class SweptKey:
     name: str
-    """As the user has typed it. It names a dimension of the summary."""
+    """As the user has typed it, but with underscores for spaces. It names a dimension of the summary."""
     setting: str
     """As a case's settings have it."""
     units: str
@@ -39,8 +39,24 @@ class Point:
     tape_bytes: float
     """These three are what one flow is expected to need."""
 
+    @property
+    def in_domain(self) -> bool:
+        return "axisymmetric" in self.settings
+
     def seed(self, study_seed: int, run: int) -> int:
         return derived_seed(study_seed, "cases", self.name.rpartition("-")[2], run)
+
+
+@dataclass(frozen=True)
+class DomainNames:
+    """A domain's results are named after its boundaries."""
+
+    results: list[str]
+    shown: list[str]
+    """Those that a table or a figure has."""
+    driven: list[str]
+    """Those for which such a flow is usually run."""
+    walls: list[str]
 
 
 @dataclass(frozen=True)
@@ -48,7 +64,16 @@ class Sweep:
     keys: list[SweptKey]
     points: list[Point]
     """The product of the keys' values. The last key changes fastest."""
+    domain: DomainNames | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(len(key.values) for key in self.keys)
+
+    def without_outlines(self) -> Self:
+        """Return it for a summary. The flows hold the outlines, which may have millions of numbers."""
+        points = []
+        for point in self.points:
+            kept = {key: value for key, value in point.settings.items() if not key.endswith(".points")}
+            points.append(replace(point, settings=kept))
+        return replace(self, points=points)

@@ -10,6 +10,7 @@ from ....estimation.estimated import CLEAR_OF_ZERO
 from ....flows.results import named_among
 from ....support.checks import Array
 from ....support.netcdf import Variable, with_error
+from .domain import notes_on_depth
 from .records import Sweep
 from .sweep import gathered
 
@@ -50,6 +51,21 @@ def summary_variables(sweep: Sweep, points: Sequence[xr.Dataset]) -> Variables:
 
 def warnings_of(summary: xr.Dataset, sweep: Sweep) -> list[str]:
     return gathered([str(lines).splitlines() for lines in summary["warnings"].values.flat], sweep.points)
+
+
+def results_in(summary: xr.Dataset, sweep: Sweep) -> list[str]:
+    """An interrupted sweep lacks those that only its last points have."""
+    return [name for name in sweep.domain.results if name in summary] if sweep.domain else named_among(summary)
+
+
+def shown_in(summary: xr.Dataset, sweep: Sweep) -> list[str]:
+    """Return the results that a reader's table and the figure have."""
+    return [name for name in results_in(summary, sweep) if not sweep.domain or name in sweep.domain.shown]
+
+
+def depth_notes(sweep: Sweep) -> list[str]:
+    settings = sweep.points[0].settings
+    return notes_on_depth(settings["axisymmetric"], settings["gas"] != "maxwell") if sweep.domain else []
 
 
 def _swept(sweep: Sweep) -> str:

@@ -11,6 +11,7 @@ import xarray as xr
 from ....flows.results import named_among
 from ....support.tables import Table, plus_minus
 from .records import Sweep
+from .summary import depth_notes, results_in
 
 NOISE_MARK = "*"
 ERRORS = "Each ± is one standard error. The bias is that of the discretisation, which no ± includes."
@@ -26,8 +27,8 @@ def each_point(summary: xr.Dataset, sweep: Sweep) -> list[xr.Dataset]:
 
 def results_frame(summary: xr.Dataset, sweep: Sweep) -> pd.DataFrame:
     """Return a row for each point."""
-    columns = [*(key.name for key in sweep.keys), "knudsen_number", "rarefaction"]
-    for result in named_among(summary):
+    columns = [*(key.name for key in sweep.keys), "knudsen_number", "mach_number" if sweep.domain else "rarefaction"]
+    for result in results_in(summary, sweep):
         columns += [result, f"{result}_standard_error"]
     columns += ["discretisation_error", "point"]
     return pd.DataFrame([{name: point[name].item() for name in columns} for point in each_point(summary, sweep)])
@@ -54,8 +55,11 @@ def results_table(summary: xr.Dataset, sweep: Sweep, results: Sequence[str], tan
     points = each_point(summary, sweep)
     columns = _swept_columns(summary, sweep, points)
     columns["Kn"] = [_number(point["knudsen_number"].item(), 3) for point in points]
-    columns["δ"] = [_number(point["rarefaction"].item(), 3) for point in points]
-    notes = [ERRORS]
+    if not sweep.domain:
+        columns["δ"] = [_number(point["rarefaction"].item(), 3) for point in points]
+    elif (summary["mach_number"] > 0).any():
+        columns["Mach"] = [_number(point["mach_number"].item(), 3) for point in points]
+    notes = [ERRORS, *depth_notes(sweep)]
     for result in results:
         columns[_heading(summary, result)] = [
             _estimate(point[result].item(), point[f"{result}_standard_error"].item()) for point in points
@@ -77,7 +81,7 @@ def gradients_table(summary: xr.Dataset, sweep: Sweep) -> Table:
     swept = _swept_columns(summary, sweep, points)
     results = [result for result in named_among(summary) if f"{result}_gradient" in summary]
     if not results:
-        return Table("These flows were run without gradients", [], [])
+        return Table("A domain has no gradients" if sweep.domain else "These flows were run without gradients", [], [])
     labels = {
         "tangent": [f"{_heading(summary, key.name)}, along the sweep" for key in sweep.keys],
         "gradient": list(map(_with_units, summary["parameter"].values, summary["parameter_units"].values)),

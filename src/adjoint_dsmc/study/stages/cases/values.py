@@ -1,11 +1,11 @@
 """The keys and values of a sweep, read as a case file's are."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ....flows.case_file import check_setting, setting_from
-from ....flows.case_keys import DENSITIES, SHARED_KEYS, si_units_of
+from ....flows.case_keys import BOUNDARIES, DENSITIES, SHARED_KEYS, si_units_of
 from ....flows.case_layout import SECTIONS, flattened
 from ....physics.gas_choice import gas_name
 from ....support.problems import Problems
@@ -13,7 +13,8 @@ from ....support.sparta_names import sparta_files
 from ....support.units import PURE, Written
 from .records import Coordinate
 
-WHOLE_KEYS = ("seed", "particles", "cells", "degree")
+WHOLE_KEYS = ("seed", "particles", "cells", "degree", "segments", "outline")
+"""By their last word."""
 FLAGS = {"true": True, "false": False}
 
 
@@ -27,16 +28,19 @@ class Values(NamedTuple):
     doubts: list[str]
 
 
-def read_values(sweep: Mapping[Any, Any], folder: Path, problems: Problems) -> list[Values]:
-    """Note what is wrong, and return the rest. `folder` is the case file's."""
+def read_values(sweep: Mapping[Any, Any], folder: Path, boundaries: Sequence[str], problems: Problems) -> list[Values]:
+    """Note what is wrong, and return the rest. `folder` and the `boundaries`' names are the case file's."""
+    sections = ["gas"] if boundaries else list(SECTIONS)
     found: dict[str, Values] = {}
-    for name, given in _dotted(sweep):
+    for name, given in _dotted(sweep, [*sections, BOUNDARIES, *boundaries]):
         section, _, field = name.partition(".")
-        nested = {section: {field: given}} if section in SECTIONS and field else {name: given}
-        for key, _ in flattened(nested, problems):
+        nested = {section: {field: given}} if section in sections and field else {name: given}
+        for key, _ in flattened(nested, problems, boundaries):
             if key in found:
                 problems.add(f"{key} is swept twice")
-            found[key] = _values(name, key, given, folder, problems)
+            found[key] = _values(name.replace(" ", "_"), key, given, folder, problems)
+    if found.pop("axisymmetric", None):
+        problems.add("axisymmetric cannot be swept, since the results' units change with it; list two cases")
     for shared, parts in SHARED_KEYS.items():
         for part in parts:
             if shared in found and part in found:
@@ -48,10 +52,10 @@ def read_values(sweep: Mapping[Any, Any], folder: Path, problems: Problems) -> l
     return [values for values in found.values() if values.settings]
 
 
-def _dotted(sweep: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
+def _dotted(sweep: Mapping[Any, Any], sections: Sequence[str]) -> Iterator[tuple[str, Any]]:
     for name, given in sweep.items():
-        if name in SECTIONS and isinstance(given, Mapping):
-            yield from ((f"{name}.{field}", values) for field, values in given.items())
+        if str(name).partition(".")[0] in sections and isinstance(given, Mapping):
+            yield from _dotted({f"{name}.{field}": values for field, values in given.items()}, sections)
         else:
             yield str(name), given
 
@@ -80,13 +84,13 @@ def checked_setting(key: str, value: Any, folder: Path) -> Any:
     """A command line leaves every value a text."""
     if key == "gradients" and isinstance(value, str):
         value = FLAGS.get(value.lower(), value)
-    if key in WHOLE_KEYS and isinstance(value, str) and value.isdecimal():
+    if _is_whole(key) and isinstance(value, str) and value.isdecimal():
         value = int(value)
     setting = setting_from(key, value, folder)
     check_setting(key, setting)
     if key == "start.temperature" and isinstance(setting, list) and len(set(setting)) == 1:
         setting = setting[0]
-    if key in WHOLE_KEYS:
+    if _is_whole(key):
         return int(setting)
     if isinstance(setting, Written | str | bool | list):
         return setting
@@ -99,9 +103,19 @@ def _coordinate(key: str, value: Any, setting: Any) -> Coordinate:
         return value.strip() if sparta_files(value) else gas_name({"gas": setting}).lower()
     if isinstance(setting, bool):
         return str(setting).lower()
+    if isinstance(setting, str):  # a file keeps the name that it was given, without the case's folder
+        return str(value).strip() if key.endswith(".file") else setting
     if isinstance(setting, list):
-        return ", ".join(map(_label, setting))
-    return setting if key in WHOLE_KEYS else float(setting)
+        return _listed(setting)
+    return setting if _is_whole(key) else float(setting)
+
+
+def _is_whole(key: str) -> bool:
+    return key.rpartition(".")[2] in WHOLE_KEYS
+
+
+def _listed(setting: list[Any]) -> str:
+    return ", ".join(f"[{_listed(entry)}]" if isinstance(entry, list) else _label(entry) for entry in setting)
 
 
 def _label(coordinate: Coordinate) -> str:
