@@ -7,9 +7,8 @@ from ..flows.domain.cost import cost_of
 from ..flows.domain.output.drawing import draw_domain
 from ..flows.domain.plan import plan_for
 from ..flows.domain.request import DomainRequest
-from ..flows.domain.results import result_of
+from ..flows.domain.results import notes_on_depth, result_of
 from ..flows.flow import Flow
-from ..study.stages.cases.domain import notes_on_depth
 from ..support.console import show
 from ..support.forecast import in_words
 from ..support.tables import Table, plus_minus

@@ -10,10 +10,9 @@ from ..estimation.estimated import Estimated
 from ..flows.case import KNUDSEN, Case
 from ..flows.domain.case import KNUDSEN as KNUDSEN_OF_A_DOMAIN
 from ..flows.domain.case import DomainCase
-from ..flows.domain.results import results_of
+from ..flows.domain.results import notes_on_depth, results_of
 from ..flows.flow import Flow
 from ..flows.results import by_species, named_among, units_of
-from ..study.stages.cases.domain import notes_on_depth
 
 JSON_VERSION = 1
 Document = dict[str, Any]

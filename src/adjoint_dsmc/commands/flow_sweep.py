@@ -12,6 +12,7 @@ import xarray as xr
 import yaml
 
 from ..flows.case_file import read_case, slab_case_from
+from ..flows.domain import plan as domain_plan
 from ..flows.domain.case import DomainCase
 from ..flows.domain.request import DomainRequest
 from ..flows.domain.results import result_of
@@ -93,8 +94,11 @@ def _listed(values: str) -> list[Any]:
 def _require_runs(sweep: Sweep, requests: Sequence[Request | DomainRequest], results: Sequence[str]) -> None:
     """Refuse a point that exceeds this machine's memory, and a result that no point has."""
     slabs = [request for request in requests if isinstance(request, Request)]
-    for request in slabs:
-        plan_for(request)
+    for request in requests:
+        if isinstance(request, Request):
+            plan_for(request)
+        else:
+            domain_plan.plan_for(request)
     first = requests[0].case
     if sweep.domain and isinstance(first, DomainCase):
         for name in results:

@@ -46,16 +46,13 @@ class Flow:
         return DomainView(self._tape) if isinstance(self._tape, DomainTape) else SlabView(self._tape)
 
     @property
-    def slab(self) -> Slab:
-        if isinstance(self._tape, DomainTape):
-            raise AttributeError("this flow has a domain, and no slab")
-        return self._tape.case.slab
+    def slab(self) -> Slab | None:
+        """A flow has either this or a `domain`."""
+        return self._tape.case.slab if isinstance(self._tape, SlabTape) else None
 
     @property
-    def domain(self) -> Domain:
-        if isinstance(self._tape, SlabTape):
-            raise AttributeError("this flow has a slab, and no domain")
-        return self._tape.case.domain
+    def domain(self) -> Domain | None:
+        return self._tape.case.domain if isinstance(self._tape, DomainTape) else None
 
     @property
     def gas(self) -> Gas:

@@ -6,7 +6,6 @@ from typing import Any
 from ..physics.gas import Gas
 from ..physics.start import Start
 from .case import Case
-from .domain import growth as domain_growth
 from .domain.case import DomainCase
 from .domain.geometry import Domain
 from .domain.request import DomainRequest
@@ -69,5 +68,7 @@ def simulate_flow(
 
 def solve(request: Request | DomainRequest) -> Flow:
     if isinstance(request, DomainRequest):
+        from .domain import growth as domain_growth  # whose kernels nothing else should wait for
+
         return timed_flow(lambda: domain_growth.sample(request))
     return timed_flow(lambda: sample(request))

@@ -73,7 +73,9 @@ def one_or_by_name(kind: Any, names: Sequence[str]) -> BeforeValidator:
 
 
 def chosen_for(name: str, setting: Value | dict[str, Value]) -> Value:
-    return setting.get(name, setting[OTHERS]) if isinstance(setting, dict) else setting
+    if not isinstance(setting, dict):
+        return setting
+    return setting[name if name in setting else OTHERS]
 
 
 Number = BeforeValidator(_number)

@@ -308,7 +308,5 @@ class DomainCase:
     def parameters(self) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for name, boundary in self.domain.boundaries.items():
-            kind = boundary.kind
-            numbers = kind.numbers if isinstance(kind, WallLaw) else dataclasses.asdict(kind)
-            found |= {f"{name}.{key}": value for key, value in numbers.items() if value is not None}
+            found |= {f"{name}.{key}": value for key, value in boundary.numbers.items()}
         return found | self.gas.parameters | ({"number_density": self.number_density} if self.in_si else {})

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...kernels.flow.collide import MOST_RAISE
-from ...kernels.flow.domain.state import GAINS, MOLECULES, ROTATION, Sums, Swarm
+from ...kernels.flow.domain.state import GAINS, MOLECULES, ROTATION, DomainSums, Swarm
 from ...kernels.flow.domain.steps import SNAPSHOT_EVERY, advance_domain
 from ...kernels.flow.state import Molecules
 from ...support.checks import Array
@@ -22,7 +22,7 @@ WORK_IN_A_CALL = 2**22
 """Particle-steps between two looks at Ctrl-C."""
 
 
-class Stage:
+class Scenery:
     """What all the chains of a run share."""
 
     def __init__(self, resolver: Resolver, resolution: Resolution) -> None:
@@ -55,18 +55,18 @@ class Stage:
         return math.ceil(0.04 * count + 1.1 * self.inlets.ends[-1] * self.dt + 1000)
 
 
-class Chain:
-    def __init__(self, stage: Stage, seed: int, progress: Callable[[int], None]) -> None:
-        self.stage = stage
+class DomainChain:
+    def __init__(self, scenery: Scenery, seed: int, progress: Callable[[int], None]) -> None:
+        self.scenery = scenery
         self.seed = seed
         self.progress = progress
         self.clock = 0
-        spare = stage.room_to_spare(stage.survey.amount / stage.weight)
-        self.molecules, self.swarm = starting_molecules(stage.survey, stage.weight, spare, seed)
-        self.law = collider(stage.gas, stage.fastest_pair)
-        self.cells = empty_cells(len(self.swarm.y), stage.density_of_one.copy())
+        spare = scenery.room_to_spare(scenery.survey.amount / scenery.weight)
+        self.molecules, self.swarm = starting_molecules(scenery.survey, scenery.weight, spare, seed)
+        self.law = collider(scenery.gas, scenery.fastest_pair)
+        self.cells = empty_cells(len(self.swarm.y), scenery.density_of_one.copy())
         for rows in blocks(self.count, LONG_BLOCK):
-            self.cells.of_molecule[rows] = cells_at(stage.lattice, self.molecules.x[rows], self.swarm.y[rows])
+            self.cells.of_molecule[rows] = cells_at(scenery.lattice, self.molecules.x[rows], self.swarm.y[rows])
         self._held: tuple[int, Array] = (-1, np.empty(0))
 
     @property
@@ -79,54 +79,54 @@ class Chain:
 
     def sample(self, steps: int) -> Slices:
         """Return one slice."""
-        stage = self.stage
-        layout = stage.survey.layout
+        scenery = self.scenery
+        layout = scenery.survey.layout
         held = self._held_for_boundaries()
         sums = self._empty_sums(cells=len(layout.mesh) + 1)
         snapshots = self._advance(steps, sums)
         outflow = self._held_for_boundaries() - held
         np.add.at(outflow, layout.panels.faces.boundary, sums.panels[..., MOLECULES])
-        weights = stage.gas.weight
+        weights = scenery.gas.weight
         return Slices(
-            exposure=np.array([steps * stage.dt / stage.weight]),
+            exposure=np.array([steps * scenery.dt / scenery.weight]),
             panels=sums.panels[None] * weights[:, None],
             outflow=outflow[None] * weights,
-            snapshots=np.array([snapshots / stage.weight]),
+            snapshots=np.array([snapshots / scenery.weight]),
             cells=sums.cells[None, :-1] * weights[:, None],
         )
 
     def share_of_originals(self) -> float:
         """Among the molecules that matter, for the species that has the most."""
-        influence = np.r_[self.stage.survey.layout.influence, 0]
-        sums = np.zeros((2, len(self.stage.gas)))
+        influence = np.r_[self.scenery.survey.layout.influence, 0]
+        sums = np.zeros((2, len(self.scenery.gas)))
         for rows, cell in self._in_field_cells():
             np.add.at(sums, (self.swarm.is_original[rows], self.molecules.species[rows]), influence[cell])
         return float(np.max(sums[1] / np.maximum(sums.sum(axis=0), 1e-300)))
 
     def _in_field_cells(self) -> Iterator[tuple[slice, Array]]:
         for rows in blocks(self.count, LONG_BLOCK):
-            yield rows, cells_at(self.stage.field_lattice, self.molecules.x[rows], self.swarm.y[rows])
+            yield rows, cells_at(self.scenery.field_lattice, self.molecules.x[rows], self.swarm.y[rows])
 
     def _held_for_boundaries(self) -> Array:
         """Return (boundary, species). A molecule that round-off has left outside all cells counts as in the first."""
         if self._held[0] != self.clock:
-            shares = self.stage.survey.diffusion.exit_shares
-            kinds = len(self.stage.gas)
+            shares = self.scenery.survey.diffusion.exit_shares
+            kinds = len(self.scenery.gas)
             counts = np.zeros(len(shares) * kinds)
             for rows, cell in self._in_field_cells() if shares.any() else ():
                 counts += np.bincount(cell % len(shares) * kinds + self.molecules.species[rows], minlength=len(counts))
             self._held = (self.clock, shares.T @ counts.reshape(-1, kinds))
         return self._held[1]
 
-    def _empty_sums(self, cells: int) -> Sums:
-        gas = self.stage.gas
-        panels = len(self.stage.survey.layout.panels.area)
-        return Sums(np.zeros((panels, len(gas), GAINS)), np.zeros((cells, len(gas), ROTATION + gas.rotates)))
+    def _empty_sums(self, cells: int) -> DomainSums:
+        gas = self.scenery.gas
+        panels = len(self.scenery.survey.layout.panels.area)
+        return DomainSums(np.zeros((panels, len(gas), GAINS)), np.zeros((cells, len(gas), ROTATION + gas.rotates)))
 
-    def _advance(self, steps: int, sums: Sums) -> int:
+    def _advance(self, steps: int, sums: DomainSums) -> int:
         """Return the number of snapshots."""
-        stage = self.stage
-        at_once = SNAPSHOT_EVERY * math.ceil(WORK_IN_A_CALL / SNAPSHOT_EVERY / (self.count + stage.cell_count))
+        scenery = self.scenery
+        at_once = SNAPSHOT_EVERY * math.ceil(WORK_IN_A_CALL / SNAPSHOT_EVERY / (self.count + scenery.cell_count))
         snapshots = 0
         for part in until_cancelled(blocks(steps, at_once)):
             end = self.clock + part.stop - part.start
@@ -135,16 +135,16 @@ class Chain:
                     self.seed,
                     self.clock,
                     end - self.clock,
-                    stage.dt,
+                    scenery.dt,
                     self.molecules,
                     self.swarm,
                     self.law,
-                    stage.surfaces,
-                    stage.inlets,
-                    stage.lattice,
-                    stage.clearances,
+                    scenery.surfaces,
+                    scenery.inlets,
+                    scenery.lattice,
+                    scenery.clearances,
                     self.cells,
-                    stage.field_lattice,
+                    scenery.field_lattice,
                     sums,
                 )
                 self.clock += made
@@ -158,10 +158,10 @@ class Chain:
     def _raise_for_repeats(self) -> None:
         cells = self.cells
         raised = np.minimum((cells.collisions + 1) / (cells.collisions - cells.repeats + 1), MOST_RAISE)
-        cells.density_of_one[:] = self.stage.density_of_one * raised
+        cells.density_of_one[:] = self.scenery.density_of_one * raised
 
     def _make_room(self) -> None:
-        room = len(self.swarm.y) + self.count // 12 + self.stage.room_to_spare(self.count)
+        room = len(self.swarm.y) + self.count // 12 + self.scenery.room_to_spare(self.count)
         require_memory(f"a chain that has grown to {self.count} particles", 120 * room)
 
         def wider(array: Array) -> Array:

@@ -68,7 +68,8 @@ def disturbed_openings(tape: DomainTape) -> list[str]:
         rows = tape.panels.faces.boundary == boundary
         inward = tape.panels.faces.normal[rows] @ reservoir.velocity
         entering, leaving = (tape.panels.area[rows] * _flux(case, reservoir, sign * inward) for sign in (1, -1))
-        weights = entering / (entering + leaving) ** 2 * _chance_upstream(tape, reservoir, tape.panels.centre[rows])
+        crossing = entering + (leaving + arrivals[rows]) / 2
+        weights = entering / crossing**2 * _chance_upstream(tape, reservoir, tape.panels.centre[rows])
         noise = weights * arrivals[rows] / exposure
         excess = weights @ (arrivals[rows] - leaving) ** 2 - noise.sum() - 4 * math.sqrt(2 * noise @ noise)
         effects[case.names[boundary]] = excess / signal / (1 + 2.5 * case.knudsen)

@@ -8,7 +8,7 @@ from ...kernels.flow.domain.state import COUNT, ROTATION, SQUARE, VELOCITY_X, VE
 from ...support.checks import Array
 
 
-class Fields(NamedTuple):
+class GasFields(NamedTuple):
     """All but the first are NaN where no molecule was seen."""
 
     amount: Array
@@ -18,8 +18,9 @@ class Fields(NamedTuple):
     rotational_temperature: Array
 
 
-def fields_of(sums: Array, mass: Array, modes: Array) -> Fields:
+def fields_of(sums: Array, mass: Array, modes: Array) -> GasFields:
     """`sums` ends with (species, sum). The velocity is that of the mass."""
+    sums = sums * (sums[..., COUNT, None] > 0)  # a difference of sums may leave round-off
     counts = sums[..., COUNT]
     amount = counts.sum(axis=-1)
     whole_mass = counts @ mass
@@ -28,4 +29,4 @@ def fields_of(sums: Array, mass: Array, modes: Array) -> Fields:
         velocity_x = sums[..., VELOCITY_X] @ mass / whole_mass
         velocity_y = sums[..., VELOCITY_Y] @ mass / whole_mass
         thermal = sums[..., SQUARE] @ mass - whole_mass * (velocity_x**2 + velocity_y**2)
-        return Fields(amount, velocity_x, velocity_y, thermal / (3 * amount), 2 * rotation / (counts @ modes))
+        return GasFields(amount, velocity_x, velocity_y, thermal / (3 * amount), 2 * rotation / (counts @ modes))

@@ -53,7 +53,7 @@ def _sampled(
         run = DomainRun(plan, work)
         left_out = left_out_physics(plan)
         warn(left_out, InternalEnergyWarning)
-        of_settings = doubts_about(plan, run.stage.biases)
+        of_settings = doubts_about(plan, run.scenery.biases)
         warn(of_settings)
         growth = _DomainGrowth(run, tolerance, earlier)
         try:
@@ -108,7 +108,7 @@ class _DomainGrowth:
         run = self.run
         adds_chains = bool(self.plan.whole_duration)
         steps = run.sampled_steps + adds_chains * run.warm_up_steps
-        ahead = share * run.sets * self.plan.work_in(steps * run.stage.dt)
+        ahead = share * run.sets * self.plan.work_in(steps * run.scenery.dt)
         refuse_beyond_reach(self.tolerance, ahead)
         run.work.expect_only(ahead)
         if adds_chains:
@@ -138,5 +138,5 @@ class _DomainGrowth:
             self.restarts += 1
             steps = run.sampled_steps * (1 if request.duration else 2)
             run.forget()
-            run.work.expect(self.plan.work_in(steps * run.stage.dt))
+            run.work.expect(self.plan.work_in(steps * run.scenery.dt))
             run.sample(steps)

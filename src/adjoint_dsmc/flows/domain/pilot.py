@@ -9,7 +9,7 @@ import numpy as np
 from ...kernels.flow.domain.state import ARRIVALS, COUNT, NORMAL_MOMENTUM
 from ...support.checks import Array
 from ...support.statistics import derived_seed
-from .chain import Chain, Stage
+from .chain import DomainChain, Scenery
 from .diffusion import E_FOLDINGS
 from .fields import fields_of
 from .plan import DomainPlan
@@ -37,25 +37,27 @@ def surveyed(plan: DomainPlan, progress: Callable[[int], None]) -> Resolver:
     """Each pass starts from the survey of the one before, until the amount of gas no longer changes much."""
     request = plan.request
     resolver = plan.resolver
+    if request.case.is_uniform:
+        return resolver
     allowance = math.inf if request.warm_up is None else max(LEAST_ALLOWANCE, plan.expected_work / 10) / 2
     for number in range(MOST_PASSES):
         resolution = resolver.resolution(min(COARSER * plan.accuracy, COARSEST))
         amount = resolver.survey.amount
         particles = max(amount / resolution.weight, 2 * resolution.cells, plan.particles / 16, FEWEST_PARTICLES)
         particles = min(particles, max(plan.particles / 2, FEWEST_PARTICLES))
-        stage = Stage(resolver, resolution._replace(weight=amount / particles))
-        chain = Chain(stage, derived_seed(request.seed, "pilot", number), progress)
+        scenery = Scenery(resolver, resolution._replace(weight=amount / particles))
+        chain = DomainChain(scenery, derived_seed(request.seed, "pilot", number), progress)
         resolver = Resolver(_settled(chain, CLOSELY if number else ROUGHLY, allowance / particles))
         if number and 0.5 < resolver.survey.amount / amount < 2:
             break
     return resolver
 
 
-def _settled(chain: Chain, share: float, most_steps: float) -> Survey:
+def _settled(chain: DomainChain, share: float, most_steps: float) -> Survey:
     """Return the survey of the second half of its time. If the gas grows or shrinks severalfold, it stops early."""
-    stage = chain.stage
-    is_open = bool(len(stage.inlets.ends))
-    expected = stage.survey.diffusion.settling_time / stage.dt
+    scenery = chain.scenery
+    is_open = bool(len(scenery.inlets.ends))
+    expected = scenery.survey.diffusion.settling_time / scenery.dt
     most_steps = min(most_steps, expected * (MOST_DELAY if is_open else -math.log(share) / E_FOLDINGS))
     first_count = chain.count
     latest: list[Slices] = []
@@ -65,19 +67,19 @@ def _settled(chain: Chain, share: float, most_steps: float) -> Survey:
         latest = [*latest[-3:], chain.sample(steps)]
         left = chain.share_of_originals()
     flushing_steps = chain.clock * E_FOLDINGS / -math.log(np.clip(left, share / 2, 0.9))
-    flushing_time = is_open * min(flushing_steps, MOST_DELAY * expected) * stage.dt
-    return _measured(stage, Slices.added(latest), flushing_time)
+    flushing_time = is_open * min(flushing_steps, MOST_DELAY * expected) * scenery.dt
+    return _measured(scenery, Slices.added(latest), flushing_time)
 
 
-def _measured(stage: Stage, sums: Slices, flushing_time: float) -> Survey:
-    before = stage.survey
+def _measured(scenery: Scenery, sums: Slices, flushing_time: float) -> Survey:
+    before = scenery.survey
     layout = before.layout
-    gas = stage.gas
+    gas = scenery.gas
     volume = layout.mesh.volume
     cells = sums.cells[0]
     counts = cells[..., COUNT]
     amounts = counts / sums.snapshots[0]
-    if not len(stage.inlets.ends):
+    if not len(scenery.inlets.ends):
         amounts *= gas.fraction * volume.sum() / amounts.sum(axis=0)
     amounts += THINNEST * before.amounts
 

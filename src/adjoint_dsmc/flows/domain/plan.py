@@ -25,6 +25,8 @@ COARSEST = 0.08
 CHEAP = 3e8
 AFFORDABLE = 3e10
 """In particle-steps, at the default tolerance: what is spent without need, and the most for settling and resolving."""
+UNIFORM_TIME = 1.5
+"""A flow that is one Maxwellian starts as it will stay, and gets this time in place of the one to settle."""
 MOST_CELLS = 4e6
 MOST_STEPS = 1e9
 BYTES_A_PARTICLE = 75
@@ -88,15 +90,15 @@ def aim_of(request: DomainRequest) -> float:
 
 def start_mismatch(request: DomainRequest) -> float:
     """By how much a chain's first results may be off. It starts with Maxwellians, which suit a dense gas."""
-    return 0.5 - 0.4 / (1 + 10 * request.case.knudsen)
+    return 0.0 if request.case.is_uniform else 0.5 - 0.4 / (1 + 10 * request.case.knudsen)
 
 
-def plan_for(request: DomainRequest) -> DomainPlan:
-    """Return the plan for a guess of the flow."""
-    return plan_from(request, Resolver(guessed_survey(Layout(request.case))))
+def plan_for(request: DomainRequest, here: bool = True) -> DomainPlan:
+    """Return the plan for a guess of the flow. One that will not run `here` is not held against this memory."""
+    return plan_from(request, Resolver(guessed_survey(Layout(request.case))), here)
 
 
-def plan_from(request: DomainRequest, resolver: Resolver) -> DomainPlan:
+def plan_from(request: DomainRequest, resolver: Resolver, here: bool = True) -> DomainPlan:
     aim = aim_of(request)
     affordable = AFFORDABLE * max(DEFAULT_TOLERANCE / aim, 1) ** 2
     plan = _planned(request, resolver, aim)
@@ -104,6 +106,8 @@ def plan_from(request: DomainRequest, resolver: Resolver) -> DomainPlan:
     while is_free and plan.accuracy < COARSEST and plan.work_in(plan.warm_up + plan.first_duration) > affordable:
         plan = _planned(request, resolver, min(1.2 * plan.accuracy, COARSEST))
     _refuse_oversized(plan)
+    if here:
+        require_memory(f"this flow, with {plan.chains * plan.particles:.2g} particles,", plan.memory_bytes)
     return plan
 
 
@@ -113,8 +117,8 @@ def _planned(request: DomainRequest, resolver: Resolver, accuracy: float) -> Dom
     aim = aim_of(request)
     cell_size = request.cell_size and request.cell_size / units.length
     resolution = resolver.resolution(accuracy, cell_size, request.dt and request.dt / units.time)
-    settling = survey.settling_time
-    warm_up = settling * max(math.log(start_mismatch(request) / aim), 1) / E_FOLDINGS
+    settling = min(survey.settling_time, UNIFORM_TIME) if request.case.is_uniform else survey.settling_time
+    warm_up = settling * math.log(max(start_mismatch(request) / aim, math.e)) / E_FOLDINGS
     if request.warm_up is not None:
         warm_up = request.warm_up / units.time
 
@@ -169,4 +173,3 @@ def _refuse_oversized(plan: DomainPlan) -> None:
             f"steps. The limits are {MOST_WORK:.0e} particle-steps, {MOST_CELLS:.0e} cells and {MOST_STEPS:.0e} steps. "
             f"It has Kn = {request.case.knudsen:.2g}; a thinner gas, a smaller domain or a looser tolerance costs less"
         )
-    require_memory(f"this flow, with {plan.chains * plan.particles:.2g} particles,", plan.memory_bytes)

@@ -133,6 +133,7 @@ class Resolver:
         widths = np.full(len(local.length), cell_size) if cell_size else _widths(local, coarseness)
         squares = np.sum(survey.velocity**2, axis=1) + 3 * survey.temperature
         longest = 0.15 / math.sqrt(np.average(squares, weights=survey.amounts.sum(axis=1)))
+        longest = min(longest, 0.6 / np.average(1 / local.collision_time, weights=survey.importance))
         dt = dt or min(math.sqrt(allowed("dt", STEP_BIAS / local.time**2)), longest)
         for_crowd = allowed("crowd", local.crowd_bias(1.0))
         for_repeats = math.sqrt(allowed("repeats", local.repeat_bias(widths**2, dt, 1.0)))

@@ -12,6 +12,10 @@ from .case import DomainCase
 FOR_A_DEPTH = "In a plane, forces, heat, flow rates and the conductance are for a metre of depth."
 
 
+def notes_on_depth(axisymmetric: bool, in_si: bool) -> list[str]:
+    return [] if axisymmetric else [FOR_A_DEPTH if in_si else FOR_A_DEPTH.replace("metre", "unit")]
+
+
 class Taken(NamedTuple):
     """What boundaries take from the gas in unit time, in the solver's units."""
 
@@ -116,7 +120,8 @@ def shown_results(case: DomainCase) -> list[str]:
         is_across_axis = case.domain.axisymmetric and result.name in ("force_y", "lift_coefficient")
         is_wanted = result is not OUTFLOW if case.is_wall[boundary] else result in (OUTFLOW, CONDUCTANCE)
         is_mirror = not (case.is_wall[boundary] or case.is_open[boundary])
-        if is_wanted and not (species or is_across_axis or is_mirror):
+        is_only_way = result is OUTFLOW and case.is_open.sum() == 1
+        if is_wanted and not (species or is_across_axis or is_mirror or (is_only_way and case.walls)):
             names.append(name)
     return names
 

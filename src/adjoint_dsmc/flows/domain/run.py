@@ -8,7 +8,7 @@ from ...support.statistics import derived_seed
 from ...support.threads import as_threads_free_up
 from ..run_options import FlowSettings
 from ..work import Work
-from .chain import Chain, Stage
+from .chain import DomainChain, Scenery
 from .plan import SLICES, DomainPlan
 from .slices import Memory, Slices
 from .tape import DomainTape, FieldCells
@@ -20,10 +20,10 @@ class DomainRun:
     def __init__(self, plan: DomainPlan, work: Work) -> None:
         self.plan = plan
         self.work = work
-        self.stage = Stage(plan.resolver, plan.resolution)
+        self.scenery = Scenery(plan.resolver, plan.resolution)
         mesh = plan.resolver.survey.layout.mesh
         self.field_cells = FieldCells(mesh.centre, mesh.volume, *mesh.corners())
-        self.chains: list[Chain] = []
+        self.chains: list[DomainChain] = []
         self.sets = 0
         self.warm_up_steps = plan.steps(plan.warm_up)
         self.sums: Slices | None = None
@@ -36,9 +36,9 @@ class DomainRun:
         return self.chains[0].clock - self.warm_up_steps
 
     def begin_set(self) -> None:
-        def warmed_up(number: int) -> Chain:
+        def warmed_up(number: int) -> DomainChain:
             seed = derived_seed(self.plan.request.seed, "chain", self.sets, number)
-            chain = Chain(self.stage, seed, self.work.report)
+            chain = DomainChain(self.scenery, seed, self.work.report)
             chain.warm_up(self.warm_up_steps)
             return chain
 
@@ -74,14 +74,14 @@ class DomainRun:
         sums = sums or self.sums
         assert sums is not None
         time = plan.request.case.units.time
-        duration = float(sums.exposure.sum()) * self.stage.weight / (plan.chains * self.sets)
+        duration = float(sums.exposure.sum()) * self.scenery.weight / (plan.chains * self.sets)
         settings = FlowSettings(
             particles=plan.request.particles or plan.chains * plan.particles * self.sets,
-            cells=self.stage.cell_count,
-            dt=plan.request.dt or self.stage.dt * time,
-            warm_up=self.warm_up_steps * self.stage.dt * time,
+            cells=self.scenery.cell_count,
+            dt=plan.request.dt or self.scenery.dt * time,
+            warm_up=self.warm_up_steps * self.scenery.dt * time,
             duration=duration * time,
-            discretisation_error=sum(self.stage.biases.values()),
+            discretisation_error=sum(self.scenery.biases.values()),
         )
         return DomainTape(
             request=plan.request.as_kept(),

@@ -9,7 +9,6 @@ from ...support import netcdf
 from ...support.checks import InputError
 from ...support.tables import Table
 from .estimator import DomainEstimator
-from .growth import continued
 from .output import flow_file
 from .output.figure import SIZE, draw_fields
 from .output.table import result_table
@@ -34,6 +33,8 @@ class DomainView:
         return self.estimator.estimates(driven_results(self.tape.case))
 
     def continuation(self, tolerance: float | None, start: Start | None, threads: int) -> Callable[[], Any]:
+        from .growth import continued  # whose kernels nothing else should wait for
+
         if start is not None:
             raise InputError("a domain's flow is steady, so leave out start")
         return lambda: continued(self.tape, tolerance, threads)

@@ -49,7 +49,7 @@ def stored_settings(tape: DomainTape, doubts: Sequence[str]) -> dict[str, Any]:
     domain = tape.case.domain
     return {
         "boundaries": [
-            {"name": name, "points": len(boundary.points), "closed": boundary.closed, **_stored_kind(boundary.kind)}
+            {"name": name, "points": len(boundary.points), "closed": boundary.closed, **_stored_kind(boundary)}
             for name, boundary in domain.boundaries.items()
         ],
         "axisymmetric": domain.axisymmetric,
@@ -63,13 +63,9 @@ def stored_settings(tape: DomainTape, doubts: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _stored_kind(kind: Surface) -> dict[str, Any]:
-    if isinstance(kind, WallLaw):
-        return {"kind": "wall", "numbers": stored_wall(kind)}
-    if isinstance(kind, Opening):
-        keys = ("temperature", "velocity", "number_density", "pressure")
-        return {"kind": "opening", "numbers": {key: getattr(kind, key) for key in keys}}
-    return {"kind": "vacuum" if isinstance(kind, Vacuum) else "mirror", "numbers": {}}
+def _stored_kind(boundary: Boundary) -> dict[str, Any]:
+    kind = boundary.kind
+    return {"kind": boundary.kind_name, "numbers": stored_wall(kind) if isinstance(kind, WallLaw) else boundary.numbers}
 
 
 def _restored_kind(stored: Mapping[str, Any]) -> Surface:

@@ -4,7 +4,7 @@ from ....support.tables import Table, plus_minus
 from ...output.tables import bias_note
 from ..case import KNUDSEN
 from ..estimator import DomainEstimator
-from ..results import FOR_A_DEPTH, result_of, shown_results
+from ..results import notes_on_depth, result_of, shown_results
 
 
 def result_table(estimator: DomainEstimator) -> Table:
@@ -16,13 +16,12 @@ def result_table(estimator: DomainEstimator) -> Table:
         for name, found in zip(names, estimator.estimates(names), strict=True)
     ]
     notes = [
+        *notes_on_depth(case.domain.axisymmetric, case.in_si),
         bias_note(settings),
         f"particles = {settings.particles}, cells = {settings.cells}, dt = {settings.dt:.3g}, "
         f"warm_up = {settings.warm_up:.3g}, duration = {settings.duration:.3g}",
         f"{KNUDSEN}.",
     ]
-    if not case.domain.axisymmetric:
-        notes.insert(0, FOR_A_DEPTH if case.in_si else FOR_A_DEPTH.replace("metre", "unit"))
     if case.stream and case.walls:
         notes.append("The coefficients refer to the stream's dynamic pressure and the body's frontal area.")
     where = "about an axis" if case.domain.axisymmetric else "in a plane"

@@ -66,7 +66,7 @@ def _length(tape: DomainTape, dimensions: str, values: Array, long_name: str) ->
 
 def _about(tape: DomainTape) -> dict[str, Variable]:
     case = tape.case
-    kinds = ["wall" if each.is_wall else type(each.kind).__name__.lower() for each in case.domain.boundaries.values()]
+    kinds = [each.kind_name for each in case.domain.boundaries.values()]
     return {
         "boundary": Variable("boundary", case.names, "boundary"),
         "boundary_kind": Variable("boundary", kinds, "kind of boundary"),

@@ -78,7 +78,7 @@ class Clearances(NamedTuple):
     """The only face within each cell's reach, or −1 if there is none."""
 
 
-class Sums(NamedTuple):
+class DomainSums(NamedTuple):
     panels: Out3
     """(panel, species, gain)."""
     cells: Out3

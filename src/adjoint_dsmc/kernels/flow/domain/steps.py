@@ -9,7 +9,7 @@ from ..state import Cells, Collider, Molecules
 from .cells import tally
 from .inflow import let_in
 from .move import move
-from .state import Clearances, Inlets, Lattice, Sums, Surfaces, Swarm
+from .state import Clearances, DomainSums, Inlets, Lattice, Surfaces, Swarm
 
 SNAPSHOT_EVERY = 8
 
@@ -29,7 +29,7 @@ def advance_domain(
     clearances: Clearances,
     cells: Cells,
     field_lattice: Lattice,
-    sums: Sums,
+    sums: DomainSums,
 ) -> tuple[int, int]:
     """Move, let in, sort, collide. Return the steps and the snapshots; it stops early if the molecules need more room.
 

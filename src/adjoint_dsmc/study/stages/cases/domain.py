@@ -6,7 +6,7 @@ from pathlib import Path
 from ....flows.case_layout import flattened
 from ....flows.domain.case import DomainCase
 from ....flows.domain.files.keys import boundary_names
-from ....flows.domain.results import FOR_A_DEPTH, driven_results, results_of, shown_results
+from ....flows.domain.results import driven_results, results_of, shown_results
 from ....support.checks import InputError
 from ....support.problems import Problems
 from ....support.settings_file import read_settings
@@ -19,10 +19,6 @@ def boundaries_in(path: Path) -> list[str] | None:
         return boundary_names(key for key, _ in flattened(read_settings(path), Problems()))
     except InputError:
         return None
-
-
-def notes_on_depth(axisymmetric: bool, in_si: bool) -> list[str]:
-    return [] if axisymmetric else [FOR_A_DEPTH if in_si else FOR_A_DEPTH.replace("metre", "unit")]
 
 
 def names_of(case: DomainCase) -> DomainNames:

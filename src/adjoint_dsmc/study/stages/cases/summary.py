@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from ....estimation.estimated import CLEAR_OF_ZERO
+from ....flows.domain.results import notes_on_depth
 from ....flows.results import named_among
 from ....support.checks import Array
 from ....support.netcdf import Variable, with_error
-from .domain import notes_on_depth
 from .records import Sweep
 from .sweep import gathered
 

@@ -125,7 +125,7 @@ def _point(
 def _planned(request: Request | DomainRequest) -> tuple[FlowCost, list[str]]:
     """Return the cost, and what is doubtful about the plan."""
     if isinstance(request, DomainRequest):
-        return domain_cost.cost_of(domain_plan.plan_for(request)), []
+        return domain_cost.cost_of(domain_plan.plan_for(request, here=False)), []
     plan = plan_for(request, here=False)
     if request.tolerance:
         refuse_beyond_reach(request.tolerance, plan.least_work(request.tolerance))
