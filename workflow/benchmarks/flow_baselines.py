@@ -4,6 +4,7 @@ import re
 import subprocess
 import tempfile
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -63,7 +64,9 @@ def with_sparta(binary: Path, options: str, slab: ad.Slab, gas: ad.VSSGas | ad.M
     return float(found[1]) if found else np.inf
 
 
-def run_sparta(binary: Path, script: str, species: dict[str, ad.VSSGas], must_succeed: bool, surface: str = "") -> str:
+def run_sparta(
+    binary: Path, script: str, species: Mapping[str, ad.VSSGas], must_succeed: bool, surface: str = ""
+) -> str:
     """Return what it prints. The script finds the files gas.species, gas.vss and body.surf."""
     of_species = [
         f"{name} 1 {each.mass} {each.rotational_modes} {each.components[0].relaxation} 0 0 0 1 0\n"

@@ -43,7 +43,7 @@ def surveyed(plan: DomainPlan, progress: Callable[[int], None]) -> Resolver:
     for number in range(MOST_PASSES):
         resolution = resolver.resolution(min(COARSER * plan.accuracy, COARSEST))
         amount = resolver.survey.amount
-        particles = max(amount / resolution.weight, 2 * resolution.cells, plan.particles / 16, FEWEST_PARTICLES)
+        particles = max(amount / resolution.weight, 2 * resolution.cells, plan.particles / 16)
         particles = min(particles, max(plan.particles / 2, FEWEST_PARTICLES))
         scenery = Scenery(resolver, resolution._replace(weight=amount / particles))
         chain = DomainChain(scenery, derived_seed(request.seed, "pilot", number), progress)

@@ -18,8 +18,6 @@ from .survey import guessed_survey
 SLICES = 2 * GROUPS
 """Into which the sampling of all chains together is divided."""
 FEWEST_CHAINS = 2
-FULL_SPEED = 8192
-"""The particles in a chain from which a step costs the same for each."""
 COARSEST = 0.08
 """The accuracy beyond which the estimate of the bias cannot be trusted."""
 CHEAP = 3e8
@@ -100,7 +98,7 @@ def plan_for(request: DomainRequest, here: bool = True) -> DomainPlan:
 
 def plan_from(request: DomainRequest, resolver: Resolver, here: bool = True) -> DomainPlan:
     aim = aim_of(request)
-    affordable = AFFORDABLE * max(DEFAULT_TOLERANCE / aim, 1) ** 2
+    affordable = AFFORDABLE * (DEFAULT_TOLERANCE / aim) ** 2
     plan = _planned(request, resolver, aim)
     is_free = not (request.particles and request.cell_size and request.dt)
     while is_free and plan.accuracy < COARSEST and plan.work_in(plan.warm_up + plan.first_duration) > affordable:
@@ -122,7 +120,7 @@ def _planned(request: DomainRequest, resolver: Resolver, accuracy: float) -> Dom
     if request.warm_up is not None:
         warm_up = request.warm_up / units.time
 
-    particles = math.ceil(max(survey.amount / resolution.weight, 2 * resolution.cells, FULL_SPEED))
+    particles = math.ceil(max(survey.amount / resolution.weight, 2 * resolution.cells))
     cheap = CHEAP * (DEFAULT_TOLERANCE / aim) ** 1.5
     if request.particles:
         chains = _chain_count(request.particles / max(particles, 4 * resolution.cells))

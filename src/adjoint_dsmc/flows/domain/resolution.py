@@ -1,6 +1,6 @@
 """The cells, the step and the particles that keep a domain's bias within an accuracy; and the bias that they leave.
 
-Each cell has the biases of a slab's. Their mean over the gas is weighted by the cells' influence.
+Each cell has the biases of a slab's. Their mean over the gas is weighted by the pressure and by the cells' influence.
 """
 
 import math
@@ -13,14 +13,16 @@ from ..slab.resolution import CELL_BIAS, CROWD_BIAS, STEP_BIAS
 from .mesh import MOST_ROOTS, USUAL_ROOTS, Mesh, mesh_of, roots_of
 from .survey import Survey, collision_time, free_path
 
-SHARES = {"cell_size": 0.17, "dt": 0.18, "crowd": 0.2, "repeats": 0.07}
-"""Of the accuracy, for each cause of bias. The last two are those of too few particles."""
+SHARES = {"cell_size": 0.17, "dt": 0.18, "particles": 0.27}
+"""Of the accuracy, for the bias that each setting causes."""
 STEEPNESS = 3.2
 """Walls make the flow change about so many times within their length."""
 LAYER_SLOPE = 0.3
 """At which the free path grows with the distance from a wall."""
-MOST_REPEATS = 0.15
-"""Cells are kept large enough that no more of their collisions repeat the last one."""
+HYPERSONIC_HASTE = 0.7
+"""The fast molecules that heat a body collide so much more often than the rest. It is measured at Mach 25."""
+FULL_SPEED = 8192
+"""The particles in a chain from which a step costs the same for each."""
 ROUNDED_DOWN = 1.35
 """Halving leaves a cell about so many times narrower than it may be."""
 
@@ -29,11 +31,11 @@ class Local(NamedTuple):
     """The gas at some points."""
 
     density: Array
-    free_path: Array
+    temperature: Array
     collision_time: Array
     length: Array
     time: Array
-    """These two are what must be resolved: the above, or less where the walls change the flow sooner."""
+    """These two must be resolved: the free path and the collision time, or less where the walls set less."""
     influence: Array
     widest: Array
     depth: Array
@@ -42,11 +44,26 @@ class Local(NamedTuple):
         """Return how many this area holds. `weight` is the density times the volume of one."""
         return self.density * area * self.depth / weight
 
-    def crowd_bias(self, weight: float) -> Array:
-        return CROWD_BIAS / self.molecules(self.length**2, weight)
+    def cell_bias(self, square: Array) -> Array:
+        """`square` is that of the cells' width."""
+        return CELL_BIAS * square / self.length**2
 
-    def repeat_bias(self, area: Array, dt: float, weight: float) -> Array:
-        return dt / self.collision_time / self.molecules(area, weight) ** 2
+    def step_bias(self, dt: float) -> Array:
+        return STEP_BIAS * (dt / self.time) ** 2
+
+    def particle_bias(self, area: Array, dt: float, weight: float) -> Array:
+        """Few molecules within a free path meet each other again, and few in a cell do so within one step."""
+        crowd = CROWD_BIAS / self.molecules(self.length**2, weight)
+        return crowd + dt / self.collision_time / self.molecules(area, weight) ** 2
+
+    def widths(self, coarseness: float, dt: float = 0.0, weight: float = 0.0) -> Array:
+        """This power of the influence gives the least bias for a number of cells.
+
+        But a cell is not made so small that its few molecules would add more bias than its size takes away.
+        """
+        wanted = coarseness * self.length / self.influence ** (1 / 6)
+        least = 2 * dt / self.collision_time / CELL_BIAS * (self.length * weight / (self.density * self.depth)) ** 2
+        return np.minimum(np.maximum(wanted, least ** (1 / 6)), self.widest)
 
 
 class Resolution(NamedTuple):
@@ -71,11 +88,12 @@ def _local(survey: Survey, points: Array, cell: Array) -> Local:
         packing = np.maximum(path / in_layer.min(axis=1), 1)
     path = gas.shortest_path * path / packing
     time = gas.shortest_time * collision_time(gas, survey.density, survey.temperature)[cell] / packing
+    time /= 1 + HYPERSONIC_HASTE * layout.case.mach**2 / (layout.case.mach**2 + 25)
     steepness = STEEPNESS / layout.length[cell]
     speed = np.sqrt(survey.temperature / gas.mass.min() + np.sum(survey.velocity**2, axis=1))[cell]
     return Local(
         density=survey.density[cell] * packing,
-        free_path=path,
+        temperature=survey.temperature[cell],
         collision_time=time,
         length=1 / np.hypot(1 / path, steepness),
         time=1 / np.hypot(1 / time, steepness * speed),
@@ -104,13 +122,8 @@ def _sensitivity(survey: Survey) -> float:
 
 def _importance(survey: Survey, local: Local, volume: Array) -> Array:
     """Return each cell's part in the results' bias."""
-    weights = local.density * volume * local.influence
+    weights = local.density * local.temperature * volume * local.influence
     return _sensitivity(survey) * weights / weights.sum()
-
-
-def _widths(local: Local, coarseness: float) -> Array:
-    """This power of the influence gives the least bias for a number of cells."""
-    return np.minimum(coarseness * local.length / local.influence ** (1 / 6), local.widest)
 
 
 class Resolver:
@@ -121,24 +134,35 @@ class Resolver:
         self.importance = _importance(survey, self.local, mesh.volume)
 
     def resolution(self, accuracy: float, cell_size: float | None = None, dt: float | None = None) -> Resolution:
-        """Its weight is the highest that will do. It is infinite without collisions."""
+        """Its weight is the highest that will do."""
         local = self.local
         survey = self.survey
 
-        def allowed(cause: str, bias_at_one: Array) -> float:
+        def allowed(setting: str, bias_at_one: Array) -> float:
             total = float(self.importance @ bias_at_one)
-            return SHARES[cause] * accuracy / total if total else math.inf
+            return SHARES[setting] * accuracy / total if total else math.inf
 
         coarseness = math.sqrt(allowed("cell_size", CELL_BIAS / local.influence ** (1 / 3)))
-        widths = np.full(len(local.length), cell_size) if cell_size else _widths(local, coarseness)
+        dt = dt or min(math.sqrt(allowed("dt", local.step_bias(1.0))), self._longest_step())
+
+        def squares(weight: float) -> Array:
+            return np.full(len(local.length), cell_size**2) if cell_size else local.widths(coarseness, dt, weight) ** 2
+
+        def bias(weight: float) -> Array:
+            return local.particle_bias(squares(weight), dt, weight) + local.cell_bias(squares(weight) - squares(0.0))
+
+        weight = survey.amount / FULL_SPEED
+        while allowed("particles", bias(weight)) < 1:
+            weight /= 1.1
+        cells = float(survey.layout.mesh.area @ (1 / squares(weight)))
+        return Resolution(coarseness, cell_size, dt, weight, cells)
+
+    def _longest_step(self) -> float:
+        """A longer one would save no time, since collisions and hits would then take most of it."""
+        survey = self.survey
         squares = np.sum(survey.velocity**2, axis=1) + 3 * survey.temperature
-        longest = 0.15 / math.sqrt(np.average(squares, weights=survey.amounts.sum(axis=1)))
-        longest = min(longest, 0.6 / np.average(1 / local.collision_time, weights=survey.importance))
-        dt = dt or min(math.sqrt(allowed("dt", STEP_BIAS / local.time**2)), longest)
-        for_crowd = allowed("crowd", local.crowd_bias(1.0))
-        for_repeats = math.sqrt(allowed("repeats", local.repeat_bias(widths**2, dt, 1.0)))
-        cells = float(survey.layout.mesh.area @ widths**-2.0)
-        return Resolution(coarseness, cell_size, dt, min(for_crowd, for_repeats), cells)
+        for_flights = 0.15 / math.sqrt(np.average(squares, weights=survey.amounts.sum(axis=1)))
+        return min(for_flights, 0.6 / np.average(1 / self.local.collision_time, weights=survey.importance))
 
     def mesh(self, resolution: Resolution) -> Mesh:
         layout = self.survey.layout
@@ -146,24 +170,18 @@ class Resolver:
         if resolution.cell_size:
             return mesh_of(outline, roots_of(outline, resolution.cell_size))
 
+        numbers = resolution.coarseness, resolution.dt, resolution.weight
+
         def wanted(centres: Array, _: Array) -> Array:
             """Beside a thin wall, the finer side decides."""
             nearest = layout.centres.query(centres, min(4, len(layout.mesh)))[1].reshape(len(centres), -1)
             finest = nearest[np.arange(len(centres)), self.local.length[nearest].argmin(axis=1)]
-            return ROUNDED_DOWN * self._sides(_local(self.survey, centres, finest), resolution)
+            return ROUNDED_DOWN * _local(self.survey, centres, finest).widths(*numbers)[:, None]
 
-        sides = self._sides(self.local, resolution)[:, 0]
+        sides = self.local.widths(*numbers)
         usual = np.clip(math.sqrt(outline.gas.area / USUAL_ROOTS), sides.min(), sides.max())
         size = max(float(usual), math.sqrt(outline.widths.prod() / MOST_ROOTS))
         return mesh_of(outline, roots_of(outline, size), wanted)
-
-    def _sides(self, local: Local, resolution: Resolution) -> Array:
-        """Return (point, 2). Near the axis, where molecules are few and nothing changes with y, a cell grows in y."""
-        widths = _widths(local, resolution.coarseness)
-        chances = widths / local.free_path + resolution.dt / local.collision_time
-        lack = np.clip(chances / (2 * local.molecules(widths**2, resolution.weight)) / MOST_REPEATS, 1, 16)
-        in_y = np.minimum(lack, 4) if self.survey.layout.case.domain.axisymmetric else np.sqrt(lack)
-        return widths[:, None] * np.c_[lack / in_y, in_y]
 
     def biases(self, mesh: Mesh, resolution: Resolution) -> dict[str, float]:
         """Return the results' relative bias, by the setting that causes it. Of very many cells, it takes a sample."""
@@ -174,10 +192,9 @@ class Resolver:
         widths = mesh.widths[rows]
         local = _local(self.survey, centres, self.survey.layout.cells_near(centres))
         importance = _importance(self.survey, local, mesh.volume[rows])
-        of_repeats = local.repeat_bias(widths.prod(axis=1), resolution.dt, resolution.weight)
         by_cell = {
-            "cell_size": CELL_BIAS * np.mean(widths**2, axis=1) / local.length**2,
-            "dt": STEP_BIAS * (resolution.dt / local.time) ** 2,
-            "particles": local.crowd_bias(resolution.weight) + of_repeats,
+            "cell_size": local.cell_bias(np.mean(widths**2, axis=1)),
+            "dt": local.step_bias(resolution.dt),
+            "particles": local.particle_bias(widths.prod(axis=1), resolution.dt, resolution.weight),
         }
         return {setting: float(importance @ np.minimum(bias, 1)) for setting, bias in by_cell.items()}

@@ -55,7 +55,7 @@ class Survey:
 
     @property
     def importance(self) -> Array:
-        return self.density * self.layout.mesh.volume * self.layout.influence
+        return self.density * self.temperature * self.layout.mesh.volume * self.layout.influence
 
     @property
     def temperature_range(self) -> tuple[float, float]:

@@ -35,7 +35,7 @@ def adjoint(task: Task[Settings]) -> None:
 def point_variables(flows: Sequence[Flow]) -> Variables:
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the flow keeps them
         flow = combine_flows(flows)
-    case = Case(flow.slab, flow.gas)
+    case = flow._tape.case
     stored = flow.to_xarray()
     times = stored["time"].values.tolist() if "time" in stored.coords else []
     estimates = {name: _estimate(flow, name, case) for name in [*named_among(stored), *by_species(case.gas)]}
