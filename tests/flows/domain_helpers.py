@@ -1,28 +1,18 @@
 """Domains with known flows. Numbers are in units in which k/m, the density, the temperature and the body are 1."""
 
 import math
+import warnings
 
 import numpy as np
 from scipy.special import erf
 
 import adjoint_dsmc as ad
 
-MASS = 6.63e-26
-DENSITY = 1e20
-TEMPERATURE = 300.0
-SPEED = math.sqrt(1.380649e-23 * TEMPERATURE / MASS)
-PRESSURE = MASS * DENSITY * SPEED**2
 BOX = [(-2, -2), (2, -2), (2, 2), (-2, 2)]
 HALF_BOX = [(-2, 0), (-2, 2), (2, 2), (2, 0)]
 POLYGON = ad.arc((0, 0), 0.5, 180 / 32, 360 + 180 / 32, 32)
 HALF_POLYGON = ad.arc((0, 0), 0.5, 0, 180, 16)
 NO_COLLISIONS = ad.MaxwellGas(0)
-
-
-def hard_spheres(knudsen):
-    """In SI, for a body of one metre. The free path is 1/(√2 n σ)."""
-    diameter = math.sqrt(1 / (math.sqrt(2) * knudsen * DENSITY * math.pi))
-    return ad.VSSGas(mass=MASS, diameter=diameter, omega=0.5, number_density=DENSITY)
 
 
 def body_in_stream(outline, stream, wall, axisymmetric=False):
@@ -31,20 +21,18 @@ def body_in_stream(outline, stream, wall, axisymmetric=False):
 
 
 def round_body(speed, wall_temperature=1.0, axisymmetric=False):
-    """In SI."""
-    stream = ad.Opening(TEMPERATURE, speed * SPEED)
-    wall = ad.Wall(wall_temperature * TEMPERATURE)
-    return body_in_stream(HALF_POLYGON if axisymmetric else POLYGON, stream, wall, axisymmetric)
+    outline = HALF_POLYGON if axisymmetric else POLYGON
+    return body_in_stream(outline, ad.Opening(1, speed), ad.Wall(wall_temperature), axisymmetric)
 
 
-def passage(length, axisymmetric, temperature=TEMPERATURE, outlet=None, reach=1.5):
+def passage(length, axisymmetric, outlet=None, reach=1.5):
     """A tube, or half of a channel, between two chambers."""
     end = length / 2
     far = end + reach
     top = 0.5 + reach
     boundaries = {
-        "inlet": ad.Boundary([(-far, 0), (-far, top), (-end, top)], ad.Opening(temperature)),
-        "tube": ad.Boundary([(-end, top), (-end, 0.5), (end, 0.5), (end, top)], ad.Wall(temperature)),
+        "inlet": ad.Boundary([(-far, 0), (-far, top), (-end, top)], ad.Opening(1)),
+        "tube": ad.Boundary([(-end, top), (-end, 0.5), (end, 0.5), (end, top)], ad.Wall(1)),
         "outlet": ad.Boundary([(end, top), (far, top), (far, 0)], outlet or ad.Vacuum()),
     }
     if not axisymmetric:
@@ -81,3 +69,25 @@ def between_plates(lower, upper, height=1.0):
             "bottom": ad.Boundary([(0, 0), (1, 0)], ad.Mirror()),
         }
     )
+
+
+def straight_passage(length, axisymmetric):
+    """Its ends are the openings, which is all the same to free molecules."""
+    boundaries = {
+        "inlet": ad.Boundary([(0, 0), (0, 0.5)], ad.Opening(1)),
+        "tube": ad.Boundary([(0, 0.5), (length, 0.5)], ad.Wall(1)),
+        "outlet": ad.Boundary([(length, 0.5), (length, 0)], ad.Vacuum()),
+    }
+    if not axisymmetric:
+        boundaries["middle"] = ad.Boundary([(0, 0), (length, 0)], ad.Mirror())
+    return ad.Domain(boundaries, axisymmetric)
+
+
+def entering(axisymmetric):
+    """Return the molecules that reach a passage's mouth in unit time."""
+    return (math.pi / 4 if axisymmetric else 0.5) / math.sqrt(2 * math.pi)
+
+
+def quietly(domain, gas, seed=0, **options):
+    with warnings.catch_warnings(action="ignore"):
+        return ad.simulate_flow(domain, gas=gas, seed=seed, **options)

@@ -22,7 +22,7 @@ class Diffusion:
 
     @functools.cached_property
     def _between_cells(self) -> Any:
-        """Every cell also leaks a little, so that a sliver which touches no other leaves the matrix regular."""
+        """Every cell also leaks a little, so that slivers which touch no others leave the matrix regular."""
         from scipy import sparse
 
         first, second, shape = self.layout.links
@@ -30,8 +30,9 @@ class Diffusion:
         conductance = 2 * shape / (1 / self.diffusivity[first] + 1 / self.diffusivity[second])
         coupling = sparse.coo_array((conductance, (first, second)), (count, count))
         coupling = coupling + coupling.T
-        leak = 1e-8 * self.layout.mesh.volume * self.diffusivity
-        return sparse.diags_array(coupling.sum(axis=1) + leak) - coupling
+        leaving = coupling.sum(axis=1)
+        leak = 1e-8 * self.layout.mesh.volume * self.diffusivity + 1e-13 * leaving
+        return sparse.diags_array(leaving + leak) - coupling
 
     def _to_boundaries(self, absorbed: Array) -> Array:
         """Return (cell, boundary): conductances, if each boundary takes this share of what arrives."""
@@ -89,9 +90,12 @@ class Diffusion:
 
     def _slowest(self, solver: Any, conserved: bool = False) -> float:
         """Return the decay time of the slowest mode, by inverse iteration. A `conserved` mean is no such mode."""
+        from scipy.sparse.csgraph import connected_components
+
         mesh = self.layout.mesh
         volume = mesh.volume
-        is_linked = np.isin(np.arange(len(mesh)), self.layout.links[0])
+        part = connected_components(self._between_cells)[1]
+        is_linked = part == np.bincount(part, volume).argmax()
         share = volume * is_linked / (volume @ is_linked)
         mode = 1 + mesh.centre @ [1, 0.6]
         time = 0.0
