@@ -187,9 +187,7 @@ def test_a_short_warm_up_is_warned_of():
 def test_a_flow_that_still_changes_warms_up_again_or_says_so(monkeypatch):
     """With no pilot and no warm-up, this gas starts at half of the temperature that friction gives it."""
     domain = between_plates(ad.Wall(1, 2), ad.Wall(1, -2))
-    planned = growth.plan_from
-    monkeypatch.setattr(growth, "surveyed", lambda plan, _: plan.resolver)
-    monkeypatch.setattr(growth, "plan_from", lambda *given: dataclasses.replace(planned(*given), warm_up=0))
+    monkeypatch.setattr(growth, "surveyed", lambda plan, _: dataclasses.replace(plan, warm_up=0))
     options = {"particles": 10**5, "cell_size": 0.02, "dt": 0.05, "duration": 2}
     assert quietly(domain, hard_spheres(0.3), **options).settings.warm_up >= 2
     assert "may not be steady" in warned(domain, hard_spheres(0.3), warm_up=0, **options)

@@ -12,7 +12,7 @@ from ..stopping import NOT_REACHED, SAFETY, UNFINISHED, Stopped, warn
 from ..work import Work, refuse_beyond_reach
 from .doubts import disturbed_openings, doubts_about, left_out_physics
 from .pilot import surveyed
-from .plan import aim_of, plan_for, plan_from
+from .plan import aim_of, plan_for, refuse_oversized
 from .request import DomainRequest
 from .run import DomainRun
 from .tape import DomainTape, joined_tape
@@ -48,8 +48,8 @@ def _sampled(
         work = Work(progress, remark)
         guess = plan_for(request)
         work.expect(guess.expected_work)
-        plan = plan_from(request, surveyed(guess, work.report))
-        work.expect_only(plan.least_work)
+        plan = surveyed(guess, work)
+        refuse_oversized(plan)
         run = DomainRun(plan, work)
         left_out = left_out_physics(plan)
         warn(left_out, InternalEnergyWarning)

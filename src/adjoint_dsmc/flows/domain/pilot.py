@@ -1,7 +1,6 @@
 """Short, coarse runs that survey a flow and time its approach to the steady state."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,11 @@ import numpy as np
 from ...kernels.flow.domain.state import ARRIVALS, COUNT, NORMAL_MOMENTUM
 from ...support.checks import Array
 from ...support.statistics import derived_seed
+from ..work import Work
 from .chain import DomainChain, Scenery
 from .diffusion import E_FOLDINGS
 from .fields import fields_of
-from .plan import DomainPlan
+from .plan import DomainPlan, plan_from
 from .resolution import Resolver
 from .slices import Slices
 from .survey import THINNEST, Survey, wall_layer
@@ -20,7 +20,7 @@ from .survey import THINNEST, Survey, wall_layer
 FEWEST_PARTICLES = 4096
 COARSER = 12
 """The pilot's accuracy, over the run's."""
-COARSEST = 0.5
+COARSEST = 0.8
 MOST_PASSES = 8
 ROUGHLY = 0.1
 CLOSELY = 0.027
@@ -33,24 +33,26 @@ ENOUGH = 60
 """Molecules seen, for a state that is good to some 15%."""
 
 
-def surveyed(plan: DomainPlan, progress: Callable[[int], None]) -> Resolver:
+def surveyed(plan: DomainPlan, work: Work) -> DomainPlan:
     """Each pass starts from the survey of the one before, until the amount of gas no longer changes much."""
     request = plan.request
-    resolver = plan.resolver
     if request.case.is_uniform:
-        return resolver
+        return plan
     allowance = math.inf if request.warm_up is None else max(LEAST_ALLOWANCE, plan.expected_work / 10) / 2
     for number in range(MOST_PASSES):
-        resolution = resolver.resolution(min(COARSER * plan.accuracy, COARSEST))
-        amount = resolver.survey.amount
+        resolution = plan.resolver.resolution(min(COARSER * plan.accuracy, COARSEST))
+        amount = plan.resolver.survey.amount
         particles = max(amount / resolution.weight, 2 * resolution.cells, plan.particles / 16)
         particles = min(particles, max(plan.particles / 2, FEWEST_PARTICLES))
-        scenery = Scenery(resolver, resolution._replace(weight=amount / particles))
-        chain = DomainChain(scenery, derived_seed(request.seed, "pilot", number), progress)
-        resolver = Resolver(_settled(chain, CLOSELY if number else ROUGHLY, allowance / particles))
-        if number and 0.5 < resolver.survey.amount / amount < 2:
-            break
-    return resolver
+        scenery = Scenery(plan.resolver, resolution._replace(weight=amount / particles))
+        chain = DomainChain(scenery, derived_seed(request.seed, "pilot", number), work.report)
+        survey = _settled(chain, CLOSELY if number else ROUGHLY, allowance / particles)
+        plan = plan_from(request, Resolver(survey))
+        if 0.5 < survey.amount / amount < 2:
+            work.expect_only(plan.expected_work)
+            if number:
+                break
+    return plan
 
 
 def _settled(chain: DomainChain, share: float, most_steps: float) -> Survey:

@@ -93,19 +93,18 @@ def start_mismatch(request: DomainRequest) -> float:
 
 def plan_for(request: DomainRequest, here: bool = True) -> DomainPlan:
     """Return the plan for a guess of the flow. One that will not run `here` is not held against this memory."""
-    return plan_from(request, Resolver(guessed_survey(Layout(request.case))), here)
+    plan = plan_from(request, Resolver(guessed_survey(Layout(request.case))))
+    refuse_oversized(plan, here)
+    return plan
 
 
-def plan_from(request: DomainRequest, resolver: Resolver, here: bool = True) -> DomainPlan:
+def plan_from(request: DomainRequest, resolver: Resolver) -> DomainPlan:
     aim = aim_of(request)
     affordable = AFFORDABLE * (DEFAULT_TOLERANCE / aim) ** 2
     plan = _planned(request, resolver, aim)
     is_free = not (request.particles and request.cell_size and request.dt)
     while is_free and plan.accuracy < COARSEST and plan.work_in(plan.warm_up + plan.first_duration) > affordable:
         plan = _planned(request, resolver, min(1.2 * plan.accuracy, COARSEST))
-    _refuse_oversized(plan)
-    if here:
-        require_memory(f"this flow, with {plan.chains * plan.particles:.2g} particles,", plan.memory_bytes)
     return plan
 
 
@@ -159,7 +158,7 @@ def _needed_exposure(plan: DomainPlan) -> float:
     return max(exposures) / (plan.request.tolerance or 1) ** 2
 
 
-def _refuse_oversized(plan: DomainPlan) -> None:
+def refuse_oversized(plan: DomainPlan, here: bool = True) -> None:
     request = plan.request
     work = plan.expected_work
     steps = work / (plan.chains * plan.particles)
@@ -171,3 +170,5 @@ def _refuse_oversized(plan: DomainPlan) -> None:
             f"steps. The limits are {MOST_WORK:.0e} particle-steps, {MOST_CELLS:.0e} cells and {MOST_STEPS:.0e} steps. "
             f"It has Kn = {request.case.knudsen:.2g}; a thinner gas, a smaller domain or a looser tolerance costs less"
         )
+    if here:
+        require_memory(f"this flow, with {plan.chains * plan.particles:.2g} particles,", plan.memory_bytes)
