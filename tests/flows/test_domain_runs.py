@@ -55,10 +55,8 @@ def test_the_order_of_the_points_leaves_no_trace():
 def test_particles_are_the_mean_number_in_the_steady_flow():
     flow = quietly(passage(1, axisymmetric=True), hard_spheres(0.3), particles=30000, duration=10)
     tape = flow._tape
-    snapshots = (
-        tape.slices.snapshots.sum() * (flow.settings.duration / 4 * tape.memory.chains) / tape.slices.exposure.sum()
-    )
-    assert tape.slices.cells[..., 0].sum() / snapshots * tape.memory.chains == pytest.approx(30000, rel=0.06)
+    snapshots = tape.slices.snapshots.sum() * (flow.settings.duration / 4 * tape.chains) / tape.slices.exposure.sum()
+    assert tape.slices.cells[..., 0].sum() / snapshots * tape.chains == pytest.approx(30000, rel=0.06)
 
 
 def test_seeds_combine_to_the_smaller_error():

@@ -66,7 +66,6 @@ def test_bodies_and_passages_have_spartas_values(name):
     gas = hard_spheres(knudsen)
     value, error = values(quietly(domain, gas, tolerance=0.003, **options).estimate(list(results))) / gas.mass
     expected, expected_error = np.transpose(list(results.values()))
-    print(name, value, error, value / expected - 1)
     assert_close(value, np.hypot(error, expected_error), expected, catches=0.03 * expected)
 
 
@@ -89,7 +88,6 @@ def test_a_cylinder_at_mach_10_has_its_published_drag(gas, speed, published):
         ad.Domain(boundaries), ad.VSSGas(diameter=4.17e-10, reference_temperature=273, **gas), tolerance=0.006
     )
     value, error = values(flow.estimate(["body.drag_coefficient"]))
-    print(value, error, flow.settings, flow.cpu_seconds)
     assert_close(value, error, published, catches=0.04 * published)
 
 
@@ -111,12 +109,11 @@ CAVITY = ad.Domain(
     ids=["cylinder", "tube", "cavity"],
 )
 def test_the_error_bars_of_short_runs_on_two_chains_cover_the_scatter_of_seeds(domain, knudsen, names, duration):
-    """They may err on the safe side, by the allowance for slow changes."""
+    """They may err on the safe side by a fifth, since slices that are this short partly make up for each other."""
     seeds = 60
     options = {"particles": 12000, "duration": duration}
     flows = [quietly(domain, hard_spheres(knudsen), seed, **options) for seed in range(seeds)]
     value, error = np.moveaxis([values(flow.estimate(names)) for flow in flows], 1, 0)
     ratio = value.var(axis=0, ddof=1) / np.mean(error**2, axis=0)
-    print(names, np.sqrt(ratio))
     assert np.all(ratio < stats.chi2.isf(FALSE_ALARM, seeds - 1) / (seeds - 1))
-    assert np.all(ratio > stats.chi2.ppf(FALSE_ALARM, seeds - 1) / (seeds - 1) / 2)
+    assert np.all(ratio > stats.chi2.ppf(FALSE_ALARM, seeds - 1) / (seeds - 1) / 1.2**2)

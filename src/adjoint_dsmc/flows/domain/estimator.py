@@ -68,6 +68,4 @@ class DomainEstimator:
             raise InputError(f"a steady flow has no times, so a term's time must be None, not {times[0]!r}")
         means = np.transpose([self.samples(result_of(name, tape.case)) for name, _ in terms])
         values = ObjectiveSamples(objective, means).values
-        return Estimated(
-            float(values[0]), float(tape.memory.standard_error(values)), {}, {}, {}, tape.settings.particles
-        )
+        return Estimated(float(values[0]), float(tape.standard_error(values)), {}, {}, {}, tape.settings.particles)

@@ -10,7 +10,7 @@ from ..run_options import FlowSettings
 from ..work import Work
 from .chain import DomainChain, Scenery
 from .plan import SLICES, DomainPlan
-from .slices import Memory, Slices
+from .slices import Slices
 from .tape import DomainTape, FieldCells
 
 
@@ -89,5 +89,5 @@ class DomainRun:
             panels=plan.resolver.survey.layout.panels,
             cells=self.field_cells,
             slices=sums,
-            memory=Memory.of(plan.chains, duration, plan.settling_time),
+            chains=plan.chains,
         )

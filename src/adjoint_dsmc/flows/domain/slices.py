@@ -1,7 +1,6 @@
 """What the chains have summed, in slices of time; and the error bars that follow from the slices' spread."""
 
 import dataclasses
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -12,6 +11,8 @@ from ...estimation.jackknife import standard_error
 from ...support.checks import Array
 from ..run_options import GROUPS
 
+BY_CHANCE = 0.2
+"""The correlation that independent slices commonly seem to have."""
 MOST_CORRELATION = 0.75
 
 
@@ -59,24 +60,13 @@ def samples_of(sums: Array, exposure: Array) -> Array:
     return totals(sums) / totals(exposure).reshape(-1, *[1] * (sums.ndim - 1))
 
 
-@dataclass(frozen=True)
-class Memory:
-    """How far neighbouring slices may remember each other."""
+def error_of(samples: Array, chains: int) -> Array:
+    """Return the standard error. With few chains, neighbouring slices may remember each other.
 
-    chains: int
-    unseen: float
-    """The variance in slow changes that outlast the run, over that which the slices show."""
-
-    @classmethod
-    def of(cls, chains: int, duration: float, settling_time: float) -> Self:
-        """A flux's slow part is at most as noisy as the count of the molecules, which a short run's noise exceeds."""
-        return cls(chains, (1 - chains / GROUPS) * math.exp(-chains * duration / (2 * settling_time)))
-
-    def standard_error(self, samples: Array) -> Array:
-        """If pairs of slices scatter more than single ones imply, then longer stretches will scatter still more."""
-        of_pairs = standard_error(samples[: GROUPS + 1])
-        pairs_variance = samples[1 : GROUPS + 1].var(axis=0) * (GROUPS - 1)
-        slices_variance = samples[GROUPS + 1 :].var(axis=0) * (2 * GROUPS - 1)
-        excess = pairs_variance / np.maximum(slices_variance, 1e-300) - 1
-        correlation = np.clip(excess, 0, MOST_CORRELATION) * (1 - self.chains / GROUPS)
-        return of_pairs * np.sqrt((1 + self.unseen) / (1 - correlation))
+    If pairs of slices scatter more than single ones imply, then longer stretches will scatter still more.
+    """
+    pairs_variance = samples[1 : GROUPS + 1].var(axis=0) * (GROUPS - 1)
+    slices_variance = samples[GROUPS + 1 :].var(axis=0) * (2 * GROUPS - 1)
+    excess = pairs_variance / np.maximum(slices_variance, 1e-300) - 1
+    correlation = np.clip((excess - BY_CHANCE) / (1 - BY_CHANCE), 0, MOST_CORRELATION) * (1 - chains / GROUPS)
+    return standard_error(samples[: GROUPS + 1]) / np.sqrt(1 - correlation)

@@ -13,7 +13,7 @@ from ..run_options import FlowSettings
 from .case import DomainCase
 from .panels import Panels
 from .request import DomainRequest
-from .slices import Memory, Slices
+from .slices import Slices, error_of
 
 
 class FieldCells(NamedTuple):
@@ -32,7 +32,7 @@ class DomainTape:
     panels: Panels
     cells: FieldCells
     slices: Slices
-    memory: Memory
+    chains: int
     further_seeds: tuple[int, ...] = ()
     """Of the runs that were joined to that of the request."""
 
@@ -47,6 +47,9 @@ class DomainTape:
     @property
     def seeds(self) -> tuple[int, ...]:
         return self.seed, *self.further_seeds
+
+    def standard_error(self, samples: Array) -> Array:
+        return error_of(samples, self.chains)
 
 
 def joined_tape(tapes: Sequence[DomainTape]) -> DomainTape:
@@ -77,7 +80,7 @@ def joined_tape(tapes: Sequence[DomainTape]) -> DomainTape:
         first,
         settings=settings,
         slices=Slices.added([tape.slices for tape in tapes]),
-        memory=Memory(min(tape.memory.chains for tape in tapes), mean([tape.memory.unseen for tape in tapes])),
+        chains=min(tape.chains for tape in tapes),
         further_seeds=tuple(seed for tape in tapes for seed in tape.seeds)[1:],
     )
 

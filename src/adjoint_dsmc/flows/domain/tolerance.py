@@ -55,13 +55,13 @@ def _judged(estimator: DomainEstimator, through_flux: float) -> Iterator[Judged]
 
 def relative_error(tape: DomainTape, through_flux: float) -> float:
     every = _judged(DomainEstimator(tape), through_flux)
-    return max(float(tape.memory.standard_error(each.samples)) / each.scale for each in every)
+    return max(float(tape.standard_error(each.samples)) / each.scale for each in every)
 
 
 def weak_results(tape: DomainTape, through_flux: float, tolerance: float) -> list[str]:
     """Return a warning if the flow is driven so weakly that none of its results has the tolerance."""
     every = list(_judged(DomainEstimator(tape), through_flux))
-    errors = {each.name: float(tape.memory.standard_error(each.samples)) / each.size for each in every if each.size}
+    errors = {each.name: float(tape.standard_error(each.samples)) / each.size for each in every if each.size}
     if not any(tape.case.drives) or min(errors.values(), default=0) <= 1.5 * tolerance:
         return []
     best = min(errors, key=lambda name: errors[name])
@@ -78,7 +78,7 @@ def drift(tape: DomainTape, through_flux: float, accuracy: float) -> str | None:
     by_slice = DomainEstimator(tape, lambda sums, exposure: (sums.T / exposure).T)
     amount = slices.cells[..., COUNT].sum(axis=(1, 2)) / slices.snapshots
     for each in (*_judged(by_slice, through_flux), Judged("the amount of gas", amount, 0, float(amount.mean()))):
-        early, late = each.samples.reshape(tape.memory.chains, 2, -1).swapaxes(0, 1).reshape(2, -1)
+        early, late = each.samples.reshape(tape.chains, 2, -1).swapaxes(0, 1).reshape(2, -1)
         gap = abs(late.mean() - early.mean())
         noise = math.sqrt((early.var(ddof=1) + late.var(ddof=1)) / len(early))
         if each.name == "the amount of gas":  # which wanders by its Poisson noise, however smoothly

@@ -21,7 +21,7 @@ from ..geometry import Domain
 from ..outline import Faces
 from ..panels import Panels
 from ..request import DomainRequest
-from ..slices import Memory, Slices
+from ..slices import Slices
 from ..tape import DomainTape, FieldCells
 from .variables import variables_of
 
@@ -55,8 +55,7 @@ def stored_settings(tape: DomainTape, doubts: Sequence[str]) -> dict[str, Any]:
         "axisymmetric": domain.axisymmetric,
         "gas": stored_gas(tape.case.gas),
         "run": stored_run(tape.settings),
-        "chains": tape.memory.chains,
-        "unseen_variance": tape.memory.unseen,
+        "chains": tape.chains,
         "request": {key: getattr(tape.request, key) for key in REQUEST_KEYS},
         "further_seeds": list(tape.further_seeds),
         "warnings": list(doubts),
@@ -116,6 +115,6 @@ def _tape(settings: Mapping[str, Any], seed: int, arrays: dict[str, Array]) -> D
         panels=Panels(faces, face, arrays["panel_area"]),
         cells=FieldCells(arrays["cell_centre"], arrays["cell_volume"], arrays["corners"], arrays["corner_counts"]),
         slices=Slices(arrays["exposure"], arrays["panels"], arrays["outflow"], arrays["snapshots"], arrays["cells"]),
-        memory=Memory(settings["chains"], settings["unseen_variance"]),
+        chains=settings["chains"],
         further_seeds=tuple(settings["further_seeds"]),
     )

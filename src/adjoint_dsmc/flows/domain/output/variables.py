@@ -31,9 +31,7 @@ def variables_of(estimator: DomainEstimator) -> dict[str, Variable]:
             *_fields(estimator, species),
         ):
             samples = np.asarray(variable.values)
-            found |= with_error(
-                name, dataclasses.replace(variable, values=samples[0]), tape.memory.standard_error(samples)
-            )
+            found |= with_error(name, dataclasses.replace(variable, values=samples[0]), tape.standard_error(samples))
         return found
 
     variables |= stated("")
