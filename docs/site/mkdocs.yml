@@ -24,6 +24,9 @@ nav:
       - docs/choosing.md
       - docs/estimates.md
       - docs/flows.md
+      - docs/domains.md
+      - docs/outlines.md
+      - docs/flow-command.md
       - docs/gases-and-walls.md
       - docs/cases.md
       - docs/calibration.md
