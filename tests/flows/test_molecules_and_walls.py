@@ -49,7 +49,7 @@ def test_every_gas_stays_at_rest_between_both_kinds_of_wall(name):
 def test_between_mirrors_the_energy_stays_and_is_shared_equally(gas):
     slab = ad.Slab(1e-3, ad.Wall(300, 0, 0), Lampis(300, 0, 0, 0))
     case = at_knudsen(0.3, slab, gas)
-    run = {"start": ad.Gaussian((700, 100, 100)), "t_final": 2e-5, "particles": 2**16, "cells": 4, "gradients": False}
+    run = {"start": ad.Gaussian((700, 100, 100)), "t_final": 2e-5, "particles": 2**17, "cells": 4, "gradients": False}
     with pytest.warns(ad.EstimateWarning, match="cells"):
         flow = ad.simulate_flow(slab, gas=case.gas, seed=0, **run)
     data = flow.to_xarray()

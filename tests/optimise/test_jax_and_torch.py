@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from gas_helpers import HELIUM_IN_NITROGEN, UNLIKE_WALLS
 from helpers import ARGON, M4_X, START
 
 import adjoint_dsmc as ad
@@ -210,3 +211,18 @@ def test_jax_warns_of_a_parameter_that_single_precision_cannot_hold():
 def test_the_function_pickles(library, truth):
     function = pickle.loads(pickle.dumps(differentiable(library, small_problem())))
     assert float(function({"temperature": STARTS[1]})) == pytest.approx(truth[0][1], rel=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_both_take_the_parameters_of_molecules_mixtures_and_a_cercignani_lampis_wall(jax, torch):
+    point = {"N2.rotational_collision_number": 4.0, "He.number_density": 3e20, "lower.normal_accommodation": 0.5}
+    sizes = {"particles": 2**12, "duration": 1e-5, "cells": 8, "degree": 4}
+    problem = ad.Problem(UNLIKE_WALLS, "lower.heat", gas=HELIUM_IN_NITROGEN, wrt=list(point), seed=0, **sizes)
+    _, expected = problem.evaluate(point)
+    with jax.enable_x64():
+        by_jax = jax.grad(differentiable("jax", problem))(point)
+    tensors = {name: torch.tensor(value, dtype=torch.float64, requires_grad=True) for name, value in point.items()}
+    differentiable("torch", problem)(tensors).backward()
+    for name, slope in expected.items():
+        assert slope != 0
+        np.testing.assert_allclose([by_jax[name], tensors[name].grad], slope, rtol=1e-9)

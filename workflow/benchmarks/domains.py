@@ -163,3 +163,26 @@ def domain_cylinder() -> None:
     drag = solve(request).estimate("body.drag_coefficient")
     print(f"  C_D = {drag.value:.4f} ± {drag.value_standard_error:.4f}")
     report("the shipped cylinder to 1% on two cores, in seconds", time.perf_counter() - began, at_most=30)
+
+
+def blunt_cone() -> None:
+    """Allègre and others' 70° cone at Mach 20. Its forebody is that of PICLas's tutorial dsmc-cone-2D, in mm."""
+    measured = {0: 10.23, 6.5: 8.39, 13: 6.33, 19.5: 5.12}
+    nose = ad.arc((12.5, 0), 12.5, 180, 160, 12)
+    shoulder = ad.arc((9.1732, 23.7525), 1.25, 160, 90, 8)
+    cone = np.vstack([nose, shoulder, [(12.5, 25), (12.5, 6.25), (40, 6.25)]])
+    box = np.array([(-25, 0), (-25, 55), (40, 55), (40, 6.25)])
+    boundaries = {
+        "stream": ad.Boundary(box / 1000, ad.Opening(temperature=13.3, velocity=1502.57)),
+        "cone": ad.Boundary(cone / 1000, ad.Wall(temperature=300)),
+    }
+    nitrogen = ad.VSSGas(mass=4.65e-26, diameter=4.17e-10, omega=0.74, number_density=3.715e20, rotational_modes=2)
+    with warnings.catch_warnings(action="ignore"):  # that it leaves out vibration
+        flow = ad.simulate_flow(ad.Domain(boundaries, True), gas=nitrogen, seed=0, tolerance=0.004, threads=2)
+    panels = flow.to_xarray()
+    for distance, heat_flux in measured.items():
+        weights = panels.panel_area * (abs(1000 * panels.panel_distance - distance) < 1.5)
+        weights /= 1000 * weights.sum()
+        ours = float(weights @ panels.wall_heat_flux)
+        error = float(np.linalg.norm(weights * panels.wall_heat_flux_standard_error))
+        print(f"within 1.5 mm of {distance} mm from the nose: {ours:.2f} ± {error:.2f} kW/m², measured {heat_flux}")

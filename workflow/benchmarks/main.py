@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 from baselines import with_jax, with_numpy
-from domains import domain_cylinder, domain_memory, domain_scaling, domain_speed, domain_threads
+from domains import blunt_cone, domain_cylinder, domain_memory, domain_scaling, domain_speed, domain_threads
 from floor import floor_of
 from flows import flow_gases, flow_gradients, flow_scaling, flow_speed
 from literal_grid import literal_gain, published_sphere
@@ -262,6 +262,7 @@ GROUPS = {
         domain_scaling,
         domain_memory,
         domain_cylinder,
+        blunt_cone,
         limits,
         parts,
         scaling,
