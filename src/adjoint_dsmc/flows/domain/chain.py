@@ -20,6 +20,9 @@ from .start import starting_molecules
 
 WORK_IN_A_CALL = 2**22
 """Particle-steps between two looks at Ctrl-C."""
+BEYOND_CACHE = 2**16
+REORDER_EVERY = 64
+"""A chain with more particles than the first is put in the order of its cells after so many steps."""
 
 
 class Scenery:
@@ -61,6 +64,7 @@ class DomainChain:
         self.seed = seed
         self.progress = progress
         self.clock = 0
+        self.reordered_at = 0
         spare = scenery.room_to_spare(scenery.survey.amount / scenery.weight)
         self.molecules, self.swarm = starting_molecules(scenery.survey, scenery.weight, spare, seed)
         self.law = collider(scenery.gas, scenery.fastest_pair)
@@ -152,8 +156,19 @@ class DomainChain:
                 self.progress(made * self.count)
                 if self.clock < end:
                     self._make_room()
+            if scenery.gas.collides and self.count > BEYOND_CACHE and self.clock >= self.reordered_at + REORDER_EVERY:
+                self._reorder()
         self._raise_for_repeats()
         return snapshots
+
+    def _reorder(self) -> None:
+        """Partners then lie close in memory, which halves the time of a dense gas. The last step has sorted them."""
+        x, v, mark, species, rotation = self.molecules
+        order = self.cells.order[: self.count].astype(np.intp)
+        for array in (x, *v, mark, species, rotation, self.swarm.y, self.swarm.is_original, self.cells.of_molecule):
+            if len(array):
+                array[: self.count] = array.take(order)
+        self.reordered_at = self.clock
 
     def _raise_for_repeats(self) -> None:
         cells = self.cells
