@@ -14,6 +14,8 @@ from .tape import DomainTape
 
 DISTURBING = 0.02
 """The least effect of a disturbed opening that is warned of. Its estimate is rough."""
+RESISTANCE = 2.4
+"""Gas that flows in from a reservoir at the speed u has lost 1.5 u/√(kT/m) of its pressure, which this factor gives."""
 
 
 def left_out_physics(plan: DomainPlan) -> list[str]:
@@ -72,8 +74,8 @@ def disturbed_openings(tape: DomainTape) -> list[str]:
         weights = entering / crossing**2 * _chance_upstream(tape, reservoir, tape.panels.centre[rows])
         noise = weights * arrivals[rows] / exposure
         excess = weights @ (arrivals[rows] - leaving) ** 2 - noise.sum() - 4 * math.sqrt(2 * noise @ noise)
-        effects[case.names[boundary]] = excess / signal / (1 + 2.5 * case.knudsen)
-    if sum(effects.values()) < max(DISTURBING, aim_of(tape.request)):
+        effects[case.names[boundary]] = RESISTANCE * excess / signal / (1 + 2.5 * case.knudsen)
+    if sum(effects.values()) < DISTURBING:
         return []
     worst = max(effects, key=lambda name: effects[name])
     return [
