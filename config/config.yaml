@@ -15,7 +15,7 @@ resources:
   keep_tapes: false
 
 moments: {enabled: true, particles: 1e6, runs: 200, batch: 100}
-finite_difference: {enabled: true, particles: 2e6, common_particles: 1e6, runs: 16, batch: 16, relative_step: 0.2, replicas: false}
+finite_difference: {enabled: true, particles: 2e6, common_particles: 2e6, runs: 16, batch: 16, relative_step: 0.2, replicas: false}
 adjoint: {enabled: true, particles: 5e6, runs: 48, batch: 4}
 
 dsmc_type:

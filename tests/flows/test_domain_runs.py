@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from domain_helpers import NO_COLLISIONS, POLYGON, between_plates, passage, quietly, round_body, straight_passage
+from flow_helpers import assert_close
 from gas_helpers import HELIUM_IN_NITROGEN, species
 from helpers import ROOT, hard_spheres
 
@@ -195,3 +196,38 @@ def test_a_weak_flow_and_a_vibrating_gas_are_warned_of():
     assert "flow is weak" in warned(between_plates(ad.Wall(1), ad.Wall(1.0001)), NO_COLLISIONS, tolerance=0.05)
     hot = ad.Domain({"box": ad.Boundary(POLYGON, ad.Wall(2000))})
     assert "vibration" in warned(hot, species("nitrogen", 1e18), particles=1000, duration=1e-3)
+
+
+def test_a_slit_that_no_molecule_has_passed_is_warned_of_or_waited_for():
+    def slit(width):
+        boundaries = {
+            "inlet": ad.Boundary([(0, 1), (-1, 1), (-1, 0)], ad.Opening(1)),
+            "plate": ad.Boundary([(0, 1), (0, width), (width, width), (width, 1)], ad.Wall(1)),
+            "outlet": ad.Boundary([(width, 1), (1, 1), (1, 0)], ad.Vacuum()),
+            "middle": ad.Boundary([(-1, 0), (1, 0)], ad.Mirror()),
+        }
+        return ad.Domain(boundaries)
+
+    assert "about 0 have passed" in warned(slit(1e-5), NO_COLLISIONS, particles=1000, duration=1)
+    found = ad.simulate_flow(slit(1e-3), gas=NO_COLLISIONS, seed=0, tolerance=0.1).estimate("outlet.flow_rate")
+    exact = 0.804724 * 1e-3 / np.sqrt(2 * np.pi)
+    assert_close(found.value, found.value_standard_error, exact, catches=0.7 * exact)
+
+
+@pytest.mark.parametrize(
+    ("opening", "cause"),
+    [
+        (ad.Opening(1, -4), "velocity of inlet points out of the gas"),
+        (ad.Opening(1, 1e4), "inlet.velocity is over 300 times"),
+        (ad.Opening(1e-300), "tube is over 90000 times as hot as inlet"),
+    ],
+)
+def test_a_slip_in_an_openings_sign_or_units_is_refused(opening, cause):
+    inlet = ad.Boundary(TUBE.boundaries["inlet"].points, opening)
+    with pytest.raises(ad.InputError, match=cause):
+        ad.simulate_flow(ad.Domain({**TUBE.boundaries, "inlet": inlet}, True), gas=NO_COLLISIONS, seed=0)
+
+
+def test_the_plot_names_each_load():
+    titles = [axes.get_title() for axes in quietly(TUBE, NO_COLLISIONS, **SMALL).plot().axes]
+    assert {"pressure", "shear stress"} <= set(titles)

@@ -99,7 +99,7 @@ class Flow:
     def resume(self, *, tolerance: float | None = None, threads: int = 1, start: Start | None = None) -> "Flow":
         """Return this flow with more samples: until it has its size and its tolerance, or a new `tolerance`.
 
-        The cells and the step stay as they are. A flow that began with a `CustomLaw` needs that `start` again.
+        The cells and the step stay as fine as they are. A flow that began with a `CustomLaw` needs that `start` again.
         """
         asked = self._tape.request and self._tape.request.tolerance
         wanted = asked if tolerance is None else real("tolerance", tolerance, above=0)

@@ -11,8 +11,9 @@ SAFETY = 1.3
 UNFINISHED = "This run is unfinished: it was interrupted before it had reached its tolerance or its size."
 NOT_REACHED = "The tolerance was not reached"
 WEAK = "This flow is weak"
+TOO_FEW = "Too few molecules were counted"
 BIASED = "The bias of the cells and the step"
-OUTDATED = (UNFINISHED, NOT_REACHED, WEAK, BIASED)
+OUTDATED = (UNFINISHED, NOT_REACHED, WEAK, TOO_FEW, BIASED)
 """How the warnings begin that no longer hold once a flow is continued."""
 BIAS_TO_WARN = 1.5
 """In standard errors. A single run may come close to 1."""

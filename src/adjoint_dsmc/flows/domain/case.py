@@ -27,6 +27,10 @@ KNUDSEN = (
     "Kn = λ/length, with the hard-sphere mean free path λ = (16/5) μ √(kT/2πm)/p in the stream or the densest "
     "reservoir, and the length of the body or the width of the narrowest passage"
 )
+FARTHEST = 300
+"""The greatest ratio of two speeds in one domain."""
+LEAST_INFLOW = 2e-3
+"""Through all openings, over what their reservoirs would send the other way."""
 
 
 class Reservoir(NamedTuple):
@@ -88,20 +92,48 @@ class DomainCase:
             if isinstance(boundary.kind, WallLaw):
                 with naming(name, "."):
                     boundary.kind.require_species(species)
+        case._require_sane_states()
         case._require_steady_flow()
         warn_of_units(case.doubts())
         return case
 
+    def _require_sane_states(self) -> None:
+        """Numbers this far apart come from a slip in the units."""
+        states = {self.names[number]: kind for number, kind in self._of_kind(Opening | WallLaw).items()}
+        coldest = min(states, key=lambda name: states[name].temperature, default="")
+        for name, kind in states.items():
+            least = states[coldest].temperature
+            if kind.temperature > FARTHEST**2 * least:
+                raise InputError(f"{name} is over {FARTHEST**2:g} times as hot as {coldest}; check their units")
+            if np.abs(kind.velocity).max() > FARTHEST * math.sqrt(self.gas.variance_per_temperature * least):
+                raise InputError(
+                    f"{name}.velocity is over {FARTHEST} times the molecules' at {coldest}; check its units"
+                )
+
     def _require_steady_flow(self) -> None:
         if self.reservoirs:
+            self._require_inflow()
             return
         if self.is_open.any():
             raise InputError("the gas can leave into a vacuum, but no opening lets any in; so nothing would stay")
         laws = [wall.for_species(name) for wall in self.walls.values() for name in self.scaled_gas.names]
         if not any(law.mean_forgotten.normal or (law.mean_forgotten.tangential and self.gas.law.rate) for law in laws):
             raise InputError(
-                "this gas has no opening, and only mirrors around it. It keeps whatever energy it has, so there is no "
-                "single steady flow; add an opening, or a wall that accommodates"
+                "this gas has no opening, and only mirrors or specular walls around it. It keeps whatever energy it "
+                "has, so there is no single steady flow; add an opening, or a wall that accommodates"
+            )
+
+    def _require_inflow(self) -> None:
+        faces = self.outline.faces
+        areas = self.outline.areas(faces)
+        crossing = np.zeros(2)
+        for number, reservoir in self.reservoirs.items():
+            rows = faces.boundary == number
+            crossing += reservoir.flux(np.outer([1, -1], faces.normal[rows] @ reservoir.velocity)) @ areas[rows]
+        if crossing[0] < LEAST_INFLOW * crossing[1]:
+            names = " and ".join(self.names[number] for number, each in self.reservoirs.items() if each.speed)
+            raise InputError(
+                f"the velocity of {names} points out of the gas, so next to nothing enters; check its sign"
             )
 
     def doubts(self) -> list[str]:

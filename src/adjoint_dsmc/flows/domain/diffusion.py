@@ -71,10 +71,16 @@ class Diffusion:
 
     @property
     def through_flux(self) -> float:
-        """The most molecules that one reservoir sends through to all the other open boundaries in unit time."""
-        reservoirs = self.layout.case.reservoirs.items()
+        """The most molecules that one reservoir sends through to all the other open boundaries in unit time.
+
+        The cells may miss a very thin slit. Then its own area decides.
+        """
+        case = self.layout.case
         passing = np.sum(self._exits * (1 - self.exit_shares), axis=0)
-        return max((float(reservoir.density * passing[boundary]) for boundary, reservoir in reservoirs), default=0.0)
+        flux = max((float(each.density * passing[number]) for number, each in case.reservoirs.items()), default=0.0)
+        width = min(case.features.narrowest, 1)
+        through_slit = 0.5 * float(case.reference.flux(0.0)) * width ** (1 + case.domain.axisymmetric)
+        return flux if flux > 1e-6 * through_slit else through_slit
 
     @functools.cached_property
     def settling_time(self) -> float:

@@ -16,7 +16,7 @@ from .plan import aim_of, plan_for, refuse_oversized
 from .request import DomainRequest
 from .run import DomainRun
 from .tape import DomainTape, joined_tape
-from .tolerance import drift, relative_error, weak_results
+from .tolerance import drift, few_molecules, relative_error, weak_results
 
 MOST_RESTARTS = 3
 LEAST_GROWTH = 0.25
@@ -36,7 +36,8 @@ def continued(earlier: DomainTape, tolerance: float | None, threads: int) -> tup
         return _sampled(dataclasses.replace(request, duration=left + earlier.settings.dt), tolerance, earlier)
     through_flux = plan_for(request).resolver.survey.diffusion.through_flux
     if not tolerance or relative_error(earlier, through_flux) <= tolerance:
-        return earlier, weak_results(earlier, through_flux, tolerance) if tolerance else []
+        weak = weak_results(earlier, through_flux, tolerance) if tolerance else []
+        return earlier, [*weak, *few_molecules(earlier, through_flux)]
     return _sampled(dataclasses.replace(request, duration=None), tolerance, earlier)
 
 
@@ -63,7 +64,7 @@ def _sampled(
                 raise
             raise Stopped(growth.tape(), [*left_out, *of_settings, *growth.doubts, UNFINISHED]) from None
     tape = growth.tape()
-    late_doubts = [*growth.doubts, *disturbed_openings(tape)]
+    late_doubts = [*growth.doubts, *few_molecules(tape, growth.through_flux), *disturbed_openings(tape)]
     warn(late_doubts)
     return tape, [*left_out, *of_settings, *late_doubts]
 

@@ -144,15 +144,12 @@ def _needed_exposure(plan: DomainPlan) -> float:
     """Return a time over a weight. A result's noise is that of the molecules which it counts, over its drive."""
     case = plan.request.case
     survey = plan.resolver.survey
-    layout = survey.layout
     drives = case.drives
     response = 1 / (1 + 0.3 / case.knudsen)
-    areas = layout.panels.area[layout.wall_panels]
-    arrivals = areas @ (survey.layer.density * np.sqrt(survey.layer.temperature / (2 * math.pi)))
     variances = [
         3 / max(response * drive, 0.03) ** 2 + 3 for drive in (drives.stream, drives.sliding, drives.heat) if drive
     ]
-    exposures = [max(variances, default=3) / arrivals if arrivals else 0.0]
+    exposures = [max(variances, default=3) / survey.arrivals if case.walls else 0.0]
     if drives.pressure:
         exposures.append(2 / max(drives.pressure, 0.03) ** 2 / survey.diffusion.through_flux)
     return max(exposures) / (plan.request.tolerance or 1) ** 2

@@ -139,8 +139,9 @@ class Resolver:
         survey = self.survey
 
         def allowed(setting: str, bias_at_one: Array) -> float:
-            total = float(self.importance @ bias_at_one)
-            return SHARES[setting] * accuracy / total if total else math.inf
+            """If the collisions hardly matter, any setting will do."""
+            share = SHARES[setting] * accuracy
+            return share / float(self.importance @ bias_at_one) if self.importance.sum() > share else math.inf
 
         coarseness = math.sqrt(allowed("cell_size", CELL_BIAS / local.influence ** (1 / 3)))
         dt = dt or min(math.sqrt(allowed("dt", local.step_bias(1.0))), self._longest_step())
@@ -162,7 +163,8 @@ class Resolver:
         survey = self.survey
         squares = np.sum(survey.velocity**2, axis=1) + 3 * survey.temperature
         for_flights = 0.15 / math.sqrt(np.average(squares, weights=survey.amounts.sum(axis=1)))
-        return min(for_flights, 0.6 / np.average(1 / self.local.collision_time, weights=survey.importance))
+        collisions = np.average(1 / self.local.collision_time, weights=survey.importance)
+        return float(min(for_flights, 0.6 / (collisions + survey.arrivals / survey.amount)))
 
     def mesh(self, resolution: Resolution) -> Mesh:
         layout = self.survey.layout

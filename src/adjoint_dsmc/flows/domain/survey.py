@@ -54,6 +54,12 @@ class Survey:
         return self.flushing_time or self.diffusion.settling_time
 
     @property
+    def arrivals(self) -> float:
+        """On all walls in unit time."""
+        areas = self.layout.panels.area[self.layout.wall_panels]
+        return float(areas @ (self.layer.density * np.sqrt(self.layer.temperature / (2 * math.pi))))
+
+    @property
     def importance(self) -> Array:
         return self.density * self.temperature * self.layout.mesh.volume * self.layout.influence
 

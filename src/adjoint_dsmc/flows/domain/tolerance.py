@@ -8,7 +8,7 @@ import numpy as np
 
 from ...kernels.flow.domain.state import ARRIVALS, COUNT
 from ...support.checks import Array
-from ..stopping import WEAK
+from ..stopping import TOO_FEW, WEAK
 from .estimator import DomainEstimator
 from .results import driven_results, result_of
 from .tape import DomainTape
@@ -19,6 +19,8 @@ OF_THE_LARGEST = 0.1
 """And against this share of the same result on another boundary."""
 CLEAR_DRIFT = 5
 """In standard errors."""
+FEWEST_COUNTED = 20
+PASSED = "passed from one opening to another"
 
 
 class Judged(NamedTuple):
@@ -54,8 +56,29 @@ def _judged(estimator: DomainEstimator, through_flux: float) -> Iterator[Judged]
 
 
 def relative_error(tape: DomainTape, through_flux: float) -> float:
-    every = _judged(DomainEstimator(tape), through_flux)
-    return max(float(tape.standard_error(each.samples)) / each.scale for each in every)
+    """Slices that have seen nothing agree perfectly, so it is at least the noise of the molecules that were counted."""
+    errors = [
+        float(tape.standard_error(each.samples)) / each.scale for each in _judged(DomainEstimator(tape), through_flux)
+    ]
+    counts = _counts(tape, through_flux)
+    counted = counts.get(PASSED, sum(counts.values())) if counts else math.inf
+    return max(*errors, 0.5 / math.sqrt(max(counted, 1)))
+
+
+def _counts(tape: DomainTape, through_flux: float) -> dict[str, float]:
+    """Return about how many molecules the results rest on, by what those did."""
+    case = tape.case
+    arrivals = np.bincount(tape.panels.faces.boundary, tape.slices.panels[..., ARRIVALS].sum(axis=(0, 2)))
+    counts = {f"reached {case.names[wall]}": float(arrivals[wall]) for wall in case.walls}
+    return counts | ({PASSED: through_flux * float(tape.slices.exposure.sum())} if case.drives.pressure else {})
+
+
+def few_molecules(tape: DomainTape, through_flux: float) -> list[str]:
+    return [
+        f"{TOO_FEW}: about {count:.0f} have {what}, so those results and their errors mean little. Sample for longer."
+        for what, count in _counts(tape, through_flux).items()
+        if count < FEWEST_COUNTED
+    ]
 
 
 def weak_results(tape: DomainTape, through_flux: float, tolerance: float) -> list[str]:

@@ -48,7 +48,7 @@ def draw_fields(figure: Any, dataset: Any) -> None:
     if has_walls:
         notes.append("bands: two standard errors")
     if np.isnan(dataset["temperature"].values).any():
-        notes.append("grey: no molecule was seen")
+        notes.append("grey: too few molecules were seen")
     figure.suptitle("; ".join(notes))
 
 
@@ -121,8 +121,8 @@ def _draw_walls(of_fields: Any, of_loads: Any, dataset: Any) -> None:
             axes.fill_between(distance, values - band, values + band, color=colour, alpha=0.25, linewidth=0)
             axes.plot(distance, values, color=colour, linewidth=1.2, label=name)
     for axes, (load, label) in zip(of_loads, LOADS.items(), strict=True):
-        label = with_units("distance along the wall, from its dot", dataset["panel_distance"].units)
-        axes.set_xlabel(label, labelpad=13)  # below a power of ten, if the ticks have one
+        along = with_units("distance along the wall, from its dot", dataset["panel_distance"].units)
+        axes.set_xlabel(along, labelpad=13)  # below a power of ten, if the ticks have one
         axes.set_title(with_units(label, dataset[load].units))
         axes.ticklabel_format(scilimits=(-2, 4), useMathText=True, useOffset=False)
     of_loads[0].legend(frameon=False, fontsize="small", ncols=1 + len(set(owners)) // 7).set_in_layout(False)

@@ -31,7 +31,9 @@ def variables_of(estimator: DomainEstimator) -> dict[str, Variable]:
             *_fields(estimator, species),
         ):
             samples = np.asarray(variable.values)
-            found |= with_error(name, dataclasses.replace(variable, values=samples[0]), tape.standard_error(samples))
+            error = tape.standard_error(samples)
+            values = np.where(np.isnan(error), np.nan, samples[0])
+            found |= with_error(name, dataclasses.replace(variable, values=values), error)
         return found
 
     variables |= stated("")
