@@ -44,6 +44,7 @@ cost:
     finite_difference_common: [5e3, 2.5e4, 1e5, 2.5e5]
     rate_adjoint_dsmc: [5e3, 2.5e4, 1e5, 2.5e5]
     rate_moment_adjoint: [5e3, 2.5e4, 1e5, 2.5e5]
+    sixth_moment: [2e4, 6e4, 1e6, 3e6]  # its exponent lies off the middle of its margin, and needs a wider span
     others: [2e4, 1e5, 4e5, 1e6]
   runs: 192
   batch: 64

@@ -73,29 +73,35 @@ CLAIMS = {
     "N^(−1/2)": exponent("adjoint_dsmc", -1 / 2, 1, 0.1),
     "the DSMC-type scheme's N^(−1/2)": exponent("dsmc_type", -1 / 2, 1, 0.1),
     "the error model's N^(−1/3)": exponent("finite_difference", -1 / 2, 2 / 3, 0.08),
-    "the sixth moment's N^(−1/3)": sixth_moment,
+    "the sixth moment's N^(−1/3)": exponent("sixth_moment", -1 / 3, 1, 0.08),
     "Table 1's spread": spread(lambda config: max(config.moments.runs, config.adjoint.runs)),
     "Table 4's error bars": spread(lambda config: config.adjoint.runs),
     "the slope of γ": identity,
 }
 
 
-def shares(claim, preset):
+def shares(trial, preset):
     config, generator = load_config(read_settings(ROOT / "config" / f"{preset}.yaml")), np.random.default_rng(0)
-    outcomes = Counter(CLAIMS[claim](config, generator).outcome for _ in range(TRIALS))
+    outcomes = Counter(trial(config, generator).outcome for _ in range(TRIALS))
     return outcomes[REPRODUCED] / TRIALS, outcomes[DIFFERS] / TRIALS
 
 
 @pytest.mark.parametrize("claim", CLAIMS)
 def test_both_studies_resolve_a_true_claim_nine_times_in_ten(claim):
-    assert min(shares(claim, preset)[0] for preset in ("config", "published")) > 0.9
+    assert min(shares(CLAIMS[claim], preset)[0] for preset in ("config", "published")) > 0.9
+
+
+def test_the_default_study_resolves_the_sixth_moment_at_its_exact_exponent_too():
+    reproduced, refuted = shares(sixth_moment, "config")
+    assert reproduced > 0.9
+    assert refuted < 0.002
 
 
 def test_the_calculation_finds_the_quick_study_too_small():
-    assert shares("N^(−1/2)", "quick")[0] < 0.1
+    assert shares(CLAIMS["N^(−1/2)"], "quick")[0] < 0.1
 
 
 @pytest.mark.parametrize("claim", CLAIMS)
 @pytest.mark.parametrize("preset", ["config", "published"])
 def test_neither_study_refutes_a_true_claim(claim, preset):
-    assert shares(claim, preset)[1] < 0.002
+    assert shares(CLAIMS[claim], preset)[1] < 0.002
