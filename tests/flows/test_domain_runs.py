@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
+from conventions import cf_complaints
 from domain_helpers import NO_COLLISIONS, POLYGON, between_plates, passage, quietly, round_body, straight_passage
 from flow_helpers import assert_close
 from gas_helpers import HELIUM_IN_NITROGEN, species
@@ -118,6 +119,11 @@ def test_a_file_and_a_pickle_give_the_same_bits(tmp_path):
     for name in ("flow_rate", "force_x", "heat", "wall_pressure", "density"):
         np.testing.assert_allclose(dataset[f"species_{name}"].sum("species"), dataset[name], atol=1e-12)
     assert (dataset.force_x.units, dataset.flow_rate.units) == ("N m-1", "kg m-1 s-1")
+
+
+def test_a_file_follows_cf(tmp_path):
+    ad.open_flow(SAMPLE).to_netcdf(tmp_path / "flow.nc")
+    assert cf_complaints(tmp_path / "flow.nc") == []
 
 
 def test_the_sample_of_the_first_format_gives_its_stored_results():

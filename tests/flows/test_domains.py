@@ -63,6 +63,13 @@ def test_free_molecules_load_a_convex_body_as_the_closed_form_says(corners, velo
     assert not flow.warnings
 
 
+def test_a_mirror_in_a_stream_is_a_specular_body():
+    flow = quietly(body_in_stream(POLYGON, ad.Opening(1, 2.8), ad.Mirror()), NO_COLLISIONS, particles=10**5, duration=4)
+    drag, _, _ = free_molecular_loads(POLYGON, np.array([2.8, 0]), 1, accommodation=0)
+    assert not flow._tape.case.is_uniform
+    assert_close(*found(flow, "body.force_x", "body.heat"), [drag, 0], catches=0.08 * drag)
+
+
 def test_the_loads_along_a_wall_are_those_of_each_face_and_sum_to_its_results():
     velocity = np.array([3, 1.5])
     domain = body_in_stream(WEDGE[::-1], ad.Opening(1, tuple(velocity)), ad.Wall(0.4))

@@ -274,6 +274,10 @@ class DomainCase:
     @property
     def is_uniform(self) -> bool:
         """Whether nothing disturbs the gas, so that its flow is one Maxwellian everywhere."""
+        faces = self.outline.faces
+        against_mirrors = faces.normal[~self.is_open[faces.boundary]] @ self.reference.velocity
+        if np.any(np.abs(against_mirrors) > 1e-9):
+            return False
         return not any(self.drives) and len(set(self.reservoirs.values())) <= 1 and all(self._pressures.values())
 
     def frontal_area(self, boundary: int) -> float:

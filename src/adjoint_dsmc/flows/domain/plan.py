@@ -160,6 +160,8 @@ def refuse_oversized(plan: DomainPlan, here: bool = True) -> None:
     work = plan.expected_work
     steps = work / (plan.chains * plan.particles)
     cells = plan.resolution.cells
+    if plan.resolution.cell_size:  # they fill the box around the gas
+        cells = float(request.case.outline.widths.prod()) / plan.resolution.cell_size**2
     if work > MOST_WORK or cells > MOST_CELLS or steps > MOST_STEPS:
         raise InputError(
             f"with {request.given}, this flow would need about {work:.1g} particle-steps, or {work / 1e8 / 86400:.2g} "
