@@ -27,6 +27,7 @@ flows: {rest: [1], couette: [1], poiseuille: [1], runs: 1, tolerance: 0.02, dura
 
 cases:
   - {name: plates, file: config/cases/fourier.yaml, tolerance: 0.03, sweep: {pressure: [3, 10]}}
+  - {name: tube, file: config/cases/tube.yaml, tolerance: 0.05}
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 5e4}

@@ -27,7 +27,7 @@ pytestmark = pytest.mark.xdist_group("quick")
 
 RELEASED = json.loads((DATA / "release-0.1" / "quick_study.json").read_text())
 RELEASED_WITH_FLOWS = json.loads((DATA / "release-0.1-flows" / "quick_study.json").read_text())
-OF_A_CASE = r"variable (lower|upper)\.\w+ should begin with a letter|.*'pressure' should have .*'air_pressure'"
+OF_A_CASE = r"variable (lower|upper|inlet|tube|outlet)\.\w+ should begin with a letter|.*'pressure' should have .*'air_pressure'"
 """CF advises against the dots in the results' names, and takes a swept pressure for the height in an atmosphere."""
 
 
@@ -153,11 +153,11 @@ def test_the_small_tape_replays_without_the_library(quick):
 
 
 def variant_of(dataset):
-    return dataset.kind, dataset.kind == "fit" and "case" in dataset.settings
+    return dataset.kind, dataset.kind == "fit" and "case" in dataset.settings, "mach_number" in dataset
 
 
 def one_of_each_kind(folder):
-    """A fit to flows has other variables than one of a uniform gas."""
+    """A fit to flows has other variables than one of a uniform gas, and so has the summary of a domain."""
     return {variant_of(load(path)): path for path in sorted(folder.rglob("*.nc"))}
 
 
@@ -170,6 +170,7 @@ def test_every_kind_of_file_follows_cf_and_is_documented(quick):
             assert {"settings", "seed", "code_version", "format_version", "cpu_seconds"} <= set(dataset.ncattrs())
             names = {name.removesuffix("_standard_error") for name in dataset.variables}
             names = {re.sub(r".+(?=_gradient|_tangent)", "<result>", name) for name in names} if is_case else names
+            names = {re.sub(r"^(inlet|tube|outlet)\.", "body.", name) for name in names}
             assert {name for name in names if f"`{name}`" not in page} == set(), path
 
 
@@ -197,7 +198,7 @@ def test_the_report_is_self_contained_and_in_order(quick):
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert (
         page.count("<img")
-        == len(list(quick.results.glob("figures/*.png")))
+        == len([*quick.results.glob("figures/*.png"), *quick.results.glob("cases/fields/*.png")])
         == len(list(quick.results.glob("figures/*.pdf")))
     )
     assert re.findall(r'<h2 id="(\w+)"', page) == ["verdicts", *plans(), "findings", "provenance"]
