@@ -196,11 +196,10 @@ def test_requests_cover_the_measured_use(quick):
 def test_the_report_is_self_contained_and_in_order(quick):
     page = (quick.results / "report.html").read_text()
     assert not re.search(r'(src|href)="(?!data:|#)', page)
-    assert (
-        page.count("<img")
-        == len([*quick.results.glob("figures/*.png"), *quick.results.glob("cases/fields/*.png")])
-        == len(list(quick.results.glob("figures/*.pdf")))
+    figures, vector_copies, fields = (
+        len(list(quick.results.glob(pattern))) for pattern in ("figures/*.png", "figures/*.pdf", "cases/fields/*.png")
     )
+    assert figures == vector_copies == page.count("<img") - fields
     assert re.findall(r'<h2 id="(\w+)"', page) == ["verdicts", *plans(), "findings", "provenance"]
     assert page.index('id="show-error_vs_cpu"') < page.index('<h2 id="verdicts"')
     assert page.count('<span><a href="#show-') == 22 + 1  # the paper's claims, and Ohwada's table
