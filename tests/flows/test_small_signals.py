@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from flow_helpers import assert_close, free_molecular, free_molecular_slopes, slopes, values
-from helpers import hard_spheres
+from helpers import assert_mean_is, hard_spheres
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.physics.vss import BOLTZMANN
@@ -87,6 +87,15 @@ def test_a_channel_has_ohwadas_coefficient_with_any_force_or_none(force):
     assert flow.to_xarray().poiseuille_coefficient == found.value
     assert "δ = 0.8" in repr(flow)
     assert "thermal_creep_coefficient" in repr(flow)
+
+
+@pytest.mark.long
+def test_a_force_of_a_fifth_is_no_small_signal():
+    """Its terms of third order take 0.8% off the coefficient, and three times that off its slope."""
+    slab = ad.Slab(1, ad.Wall(1), ad.Wall(1), 0.2)
+    flows = [ad.simulate_flow(slab, gas=SONE, seed=seed, gradients=False) for seed in range(24)]
+    found = [flow.estimate("poiseuille_coefficient").value for flow in flows]
+    assert_mean_is(found, 1.502, catches=0.02)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,8 @@ from .plan import Plan
 FASTEST = 2.0
 WARMEST = 1.5
 """The largest differences in velocity and in ln T, over √accuracy. They leave a fifth of the accuracy, or less."""
+GRAZING = 3.0
+"""A steady force's terms of third order are those of a sliding wall that is so many times faster, at Kn = 1."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,8 @@ def _speed(plan: Plan) -> float:
     moves = slab.lower.velocity != slab.upper.velocity if plan.steady else slab.lower.velocity or slab.upper.velocity
     if not moves and not slab.force:
         return 0.0
-    return max(float(np.ptp(plan.scales.velocities)), abs(plan.scaled.force) * plan.longest_flight)
+    grazing = abs(plan.scaled.force) * plan.longest_flight * (GRAZING if plan.steady else 1)
+    return max(float(np.ptp(plan.scales.velocities)), grazing)
 
 
 def at_rest(plan: Plan) -> Plan:
