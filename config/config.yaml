@@ -1,4 +1,4 @@
-# The default study: about 8 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
+# The default study: about 7 minutes on two cores, and under 4 GB a job. config/README.md explains each key.
 # Every default lives here. Another file, or --config, changes only the keys that it names.
 study: default
 seed: 0

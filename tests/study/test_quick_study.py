@@ -27,7 +27,10 @@ pytestmark = pytest.mark.xdist_group("quick")
 
 RELEASED = json.loads((DATA / "release-0.1" / "quick_study.json").read_text())
 RELEASED_WITH_FLOWS = json.loads((DATA / "release-0.1-flows" / "quick_study.json").read_text())
-OF_A_CASE = r"variable (lower|upper|inlet|tube|outlet)\.\w+ should begin with a letter|.*'pressure' should have .*'air_pressure'"
+OF_A_CASE = (
+    r"variable (lower|upper|inlet|tube|outlet)\.\w+ should begin with a letter"
+    r"|.*'pressure' should have .*'air_pressure'"
+)
 """CF advises against the dots in the results' names, and takes a swept pressure for the height in an atmosphere."""
 
 
@@ -205,7 +208,7 @@ def test_the_report_is_self_contained_and_in_order(quick):
     assert page.count('<span><a href="#show-') == 22 + 1  # the paper's claims, and Ohwada's table
     assert set(re.findall(r'href="#([^"]*)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
     assert "Every run and every summary comes from it" in page
-    assert page.count(describe_machine()) == len(plans()) + 1
+    assert page.count(describe_machine()) == len(plans()) + 2  # the second case has a row of its own
     assert "Particles in Tables 1 and 4: 5e5, where the paper has 1e8" in page
 
 
