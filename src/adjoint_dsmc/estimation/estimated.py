@@ -1,12 +1,14 @@
 """A value and its gradient, with their errors."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support import netcdf
-from ..support.checks import Array
+from ..support.checks import Array, InputError, finite_array, suggestion
 from ..support.netcdf import Variable, with_error
 from ..support.tables import Table, plus_minus
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 MOSTLY_NOISE = "mostly noise"
+OF_A_SHAPE = ".points"
+"""A table has one row for all of such a parameter."""
 CLEAR_OF_ZERO = 3
 """In errors. Noise alone gets this far once in 200 times."""
 
@@ -26,6 +30,22 @@ class BasisWarning(UserWarning):
     """Two degrees of an adjoint's basis disagree, or its gradients miss an exact identity."""
 
 
+class Slope(NamedTuple):
+    """A derivative in one direction."""
+
+    value: float
+    standard_error: float
+    basis_error: float
+
+
+def checked_direction(direction: Any, shapes: Mapping[str, tuple[int, ...]]) -> dict[str, Array]:
+    if not isinstance(direction, Mapping) or not direction:
+        raise InputError(f"a direction is a dictionary from parameters to their steps, not {direction!r}")
+    if unknown := [str(name) for name in direction if name not in shapes]:
+        raise InputError(f"there is no gradient in '{unknown[0]}'; {suggestion(unknown[0], shapes)}")
+    return {name: finite_array(f"the step in {name}", step, shapes[name]) for name, step in direction.items()}
+
+
 @dataclass(frozen=True)
 class Estimated:
     """What `estimate` and `Flow.estimate` return. The dictionaries have an array for each parameter."""
@@ -35,9 +55,27 @@ class Estimated:
     gradient: dict[str, Array]
     gradient_standard_error: dict[str, Array]
     basis_error: dict[str, Array]
-    """How far the moment adjoint's second degree is from the gradient, beyond their noise. Zero without a basis."""
+    """The error of the method, from a second basis and from exact identities, beyond their noise; or zero."""
     particles: int
     """Those that were run, in all replicas together."""
+    _spread: dict[str, Array] | None = field(default=None, repr=False, compare=False)
+    """Each gradient's error, in independent parts along a last axis."""
+
+    def along(self, direction: Mapping[str, ArrayLike]) -> Slope:
+        """Return the derivative in a direction, which gives some parameters a step of their own shape.
+
+        The errors of a gradient's entries are far from independent, and this allows for that.
+        """
+        steps = checked_direction(direction, {name: np.shape(slope) for name, slope in self.gradient.items()})
+
+        def weighted(by_name: Mapping[str, Array]) -> Array:
+            return np.sum([np.tensordot(step, by_name[name], step.ndim) for name, step in steps.items()], axis=0)
+
+        def at_worst(by_name: Mapping[str, Array]) -> float:
+            return float(sum(np.sum(np.abs(step) * by_name[name]) for name, step in steps.items()))
+
+        error = float(np.linalg.norm(weighted(self._spread))) if self._spread else at_worst(self.gradient_standard_error)
+        return Slope(float(weighted(self.gradient)), error, at_worst(self.basis_error))
 
     def doubts_basis(self, name: str, tolerated: float = 1e-9) -> bool:
         """Tell whether the basis's error exceeds the standard error, and the share `tolerated` of the gradient."""
@@ -84,6 +122,12 @@ class Estimated:
         rows = [["value", plus_minus(self.value, self.value_standard_error), "", ""]] + [
             [f"∂/∂ {label}", plus_minus(slope, error), f"{basis:.1g}" if basis else "", MOSTLY_NOISE if noise else ""]
             for label, slope, error, basis, noise in zip(self._labels(), *numbers, strict=True)
+            if not label.partition("[")[0].endswith(OF_A_SHAPE)
+        ]
+        rows += [
+            [f"∂/∂ {name}", f"{len(slopes)} pairs", "", MOSTLY_NOISE if self.is_noise(name) else ""]
+            for name, slopes in self.gradient.items()
+            if name.endswith(OF_A_SHAPE)
         ]
         title = f"An estimate from {self.particles:.3g} particles"
         return Table(title, ["", "± one standard error", "basis's error", ""], rows)

@@ -7,7 +7,7 @@ import numpy as np
 from ..physics.objective import Objective
 from ..support.checks import Array
 from .estimated import Estimated
-from .jackknife import standard_error
+from .jackknife import independent_errors, standard_error
 
 Shapes = Mapping[str, tuple[int, ...]]
 """Of each parameter. A flat gradient has their entries one after the other."""
@@ -37,6 +37,7 @@ class ObjectiveSamples:
     ) -> Estimated:
         """`slopes` is (sample, entry). The `unsampled_share` of each is an error that no group shows."""
         errors = np.hypot(standard_error(slopes), unsampled_share * slopes[0])
+        spread = np.vstack([independent_errors(slopes), unsampled_share * slopes[0]]).T
         return Estimated(
             value=float(self.values[0]),
             value_standard_error=float(standard_error(self.values)),
@@ -44,10 +45,11 @@ class ObjectiveSamples:
             gradient_standard_error=named(errors, shapes),
             basis_error=named(basis_error, shapes),
             particles=particles,
+            _spread=named(spread, shapes),
         )
 
 
 def named(flat: Array, shapes: Shapes) -> dict[str, Array]:
     ends = np.cumsum([np.prod(shape) for shape in shapes.values()], dtype=int)
     parts = np.split(flat, ends)
-    return {name: part.reshape(shape) for (name, shape), part in zip(shapes.items(), parts, strict=False)}
+    return {name: part.reshape(shape + flat.shape[1:]) for (name, shape), part in zip(shapes.items(), parts, strict=False)}

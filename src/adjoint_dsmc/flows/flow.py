@@ -89,8 +89,8 @@ class Flow:
         """Return a result and its gradient with their standard errors; for a list of them, a list.
 
         `objective` is a name such as "lower.shear", a `Profile`, a `Moment` or `Polynomial` for its mean over the gas,
-        or an `Objective` of those. `wrt` defaults to every parameter. A domain has names such as "body.force_x" and
-        objectives of them, and no gradients.
+        or an `Objective` of those. `wrt` defaults to every parameter. A domain has names such as "body.force_x", a
+        `Load` on a wall, and objectives of them. Its parameters include each wall's points, as in "body.points".
         """
         several = isinstance(objective, list | tuple)
         found = self._view.estimates(objective if several else [objective], wrt)
@@ -114,11 +114,8 @@ class Flow:
 
     def to_netcdf(self, path: PathLike, *, gradients: bool = True) -> None:
         """Save what `to_xarray` returns, and the tape. `open_flow` reads it back. Without `gradients` it is smaller."""
-        if isinstance(self._tape, DomainTape):
-            domain_file.write(path, self._tape, self.warnings, self.cpu_seconds)
-        else:
-            tape = self._tape if gradients else self._tape.without_gradients()
-            flow_file.write(path, tape, self.warnings, self.cpu_seconds)
+        write: Any = domain_file.write if isinstance(self._tape, DomainTape) else flow_file.write
+        write(path, self._tape if gradients else self._tape.without_gradients(), self.warnings, self.cpu_seconds)
 
     def to_vtk(self, path: PathLike) -> None:
         """Save a domain's fields and the loads on its walls as a .vtu file, which ParaView opens."""

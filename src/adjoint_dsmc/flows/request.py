@@ -38,6 +38,8 @@ class Request:
         given = checked_options(options)
         if "cell_size" in given:
             raise InputError("cell_size belongs to a Domain; between two walls, give the number of cells")
+        if "memory" in given:
+            raise InputError("memory belongs to a Domain; between two walls, the gradients take little of it")
         if start is None and "t_final" not in given:
             _check_steady(case, given)
         else:

@@ -15,6 +15,8 @@ FEWEST_PARTICLES = 16 * GROUPS
 MOST_CELLS = 10**5
 """Across a slab."""
 MOST_THREADS = 4096
+LEAST_MEMORY = 20 * 10**6
+"""For a domain's gradients."""
 LOWEST_DEGREE = 4
 HIGHEST_DEGREE = 7
 
@@ -51,6 +53,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "times": lambda value: tuple(finite_array("times", value).ravel().tolist()),
     "gradients": lambda value: checked_flag("gradients", value),
     "degree": lambda value: whole("degree", value, LOWEST_DEGREE, HIGHEST_DEGREE),
+    "memory": lambda value: whole("memory", value, LEAST_MEMORY, 10**13),
     "threads": lambda value: whole("threads", value, 1, MOST_THREADS),
 }
 

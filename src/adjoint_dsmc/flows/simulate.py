@@ -33,6 +33,7 @@ def simulate_flow(
     degree: int | None = None,
     threads: int = 1,
     cell_size: float | None = None,
+    memory: int | None = None,
 ) -> Flow:
     """Run DSMC in a `Domain`, or between two walls: to a steady flow, or from a uniform `start` until `t_final`.
 
@@ -42,8 +43,8 @@ def simulate_flow(
     `degree` is that of their basis. `threads` changes no result. Ctrl-C raises `FlowInterrupted`, which holds the flow
     so far.
 
-    A domain's flow is steady, and has no gradients. Its `particles` are the mean number in all, and a `cell_size` asks
-    for equal cells in place of `cells`.
+    A domain's flow is steady. Its `particles` are the mean number in all, and a `cell_size` asks for equal cells in
+    place of `cells`. Its gradients take at most `memory` bytes, 500 MB by default, however long it runs.
     """
     options: dict[str, Any] = {
         "seed": seed,
@@ -60,6 +61,7 @@ def simulate_flow(
         "gradients": gradients,
         "degree": degree,
         "threads": threads,
+        "memory": memory,
     }
     if isinstance(slab, Domain):
         return solve(DomainRequest.checked(DomainCase.checked(slab, gas), **options))

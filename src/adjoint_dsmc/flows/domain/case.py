@@ -205,6 +205,11 @@ class DomainCase:
         }
 
     @functools.cached_property
+    def coldest(self) -> float:
+        """The least temperature of a wall or a reservoir."""
+        return min(each.temperature for each in (*self.walls.values(), *self.reservoirs.values()))
+
+    @functools.cached_property
     def accommodation(self) -> Array:
         """Of each boundary, roughly, for the species that it affects least. It is zero for all but the walls."""
         shares = np.zeros(len(self.names))

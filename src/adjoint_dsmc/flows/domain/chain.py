@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import Protocol
 
 import numpy as np
 
 from ...kernels.flow.collide import MOST_RAISE
 from ...kernels.flow.domain.state import GAINS, MOLECULES, ROTATION, DomainSums, Swarm
 from ...kernels.flow.domain.steps import SNAPSHOT_EVERY, advance_domain
+from ...kernels.flow.domain.watch import Watch, idle_watch
 from ...kernels.flow.state import Molecules
 from ...support.checks import Array
 from ...support.memory import require_memory
@@ -25,6 +27,12 @@ REORDER_EVERY = 64
 """A chain with more particles than the first is put in the order of its cells after so many steps."""
 
 
+class Watcher(Protocol):
+    watch: Watch
+
+    def has_seen(self, work: int) -> None: ...
+
+
 class Scenery:
     """What all the chains of a run share."""
 
@@ -39,6 +47,7 @@ class Scenery:
         self.inlets = inlets_of(case, self.weight)
         self.field_lattice = lattice_of(layout.mesh)
         mesh = resolver.mesh(resolution)
+        self.mesh = mesh
         self.biases = resolver.biases(mesh, resolution)
         self.lattice = lattice_of(mesh)
         self.density_of_one = np.r_[self.weight / mesh.volume, 0]
@@ -81,13 +90,13 @@ class DomainChain:
         for part in np.diff(np.linspace(0, steps, 9, dtype=int)):
             self._advance(int(part), self._empty_sums(cells=0))
 
-    def sample(self, steps: int) -> Slices:
+    def sample(self, steps: int, watcher: Watcher | None = None) -> Slices:
         """Return one slice."""
         scenery = self.scenery
         layout = scenery.survey.layout
         held = self._held_for_boundaries()
         sums = self._empty_sums(cells=len(layout.mesh) + 1)
-        snapshots = self._advance(steps, sums)
+        snapshots = self._advance(steps, sums, watcher)
         outflow = self._held_for_boundaries() - held
         np.add.at(outflow, layout.panels.faces.boundary, sums.panels[..., MOLECULES])
         weights = scenery.gas.weight
@@ -127,10 +136,11 @@ class DomainChain:
         panels = len(self.scenery.survey.layout.panels.area)
         return DomainSums(np.zeros((panels, len(gas), GAINS)), np.zeros((cells, len(gas), ROTATION + gas.rotates)))
 
-    def _advance(self, steps: int, sums: DomainSums) -> int:
+    def _advance(self, steps: int, sums: DomainSums, watcher: Watcher | None = None) -> int:
         """Return the number of snapshots."""
         scenery = self.scenery
         at_once = SNAPSHOT_EVERY * math.ceil(WORK_IN_A_CALL / SNAPSHOT_EVERY / (self.count + scenery.cell_count))
+        watch = watcher.watch if watcher else idle_watch()
         snapshots = 0
         for part in until_cancelled(blocks(steps, at_once)):
             end = self.clock + part.stop - part.start
@@ -150,10 +160,13 @@ class DomainChain:
                     self.cells,
                     scenery.field_lattice,
                     sums,
+                    watch,
                 )
                 self.clock += made
                 snapshots += seen
                 self.progress(made * self.count)
+                if watcher:
+                    watcher.has_seen(made * self.count)
                 if self.clock < end:
                     self._make_room()
             if scenery.gas.collides and self.count > BEYOND_CACHE and self.clock >= self.reordered_at + REORDER_EVERY:

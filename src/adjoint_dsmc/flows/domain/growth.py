@@ -30,7 +30,7 @@ def sample(request: DomainRequest) -> tuple[DomainTape, list[str]]:
 def continued(earlier: DomainTape, tolerance: float | None, threads: int) -> tuple[DomainTape, list[str]]:
     """Return the tape with what a new run adds, whose resolution is chosen for the tolerance that was first asked."""
     seed = derived_seed(earlier.seed, "continued", *earlier.further_seeds)
-    request = dataclasses.replace(earlier.request, seed=seed, threads=threads)
+    request = dataclasses.replace(earlier.request, seed=seed, threads=threads, gradients=earlier.has_gradients)
     left = (request.duration or 0) - earlier.settings.duration - earlier.settings.dt
     if left > 0:
         return _sampled(dataclasses.replace(request, duration=left + earlier.settings.dt), tolerance, earlier)
@@ -62,8 +62,8 @@ def _sampled(
         except KeyboardInterrupt:
             if run.sums is None:
                 raise
-            raise Stopped(growth.tape(), [*left_out, *of_settings, *growth.doubts, UNFINISHED]) from None
-    tape = growth.tape()
+            raise Stopped(growth.whole_tape(), [*left_out, *of_settings, *growth.doubts, UNFINISHED]) from None
+    tape = growth.whole_tape()
     late_doubts = [*growth.doubts, *few_molecules(tape, growth.through_flux), *disturbed_openings(tape)]
     warn(late_doubts)
     return tape, [*left_out, *of_settings, *late_doubts]
@@ -86,11 +86,18 @@ class _DomainGrowth:
         tape = self.run.tape()
         if not self.earlier:
             return tape
-        joined = joined_tape([self.earlier, tape])
+        joined = joined_tape([self.earlier.without_gradients(), tape])
         particles = max(self.earlier.settings.particles, tape.settings.particles)
         duration = joined.settings.duration * joined.settings.particles / particles
         settings = dataclasses.replace(joined.settings, particles=particles, duration=duration)
         return dataclasses.replace(joined, settings=settings)
+
+    def whole_tape(self) -> DomainTape:
+        """Return it with the adjoint's sums, which ends the run."""
+        sampler = self.run.sampler
+        if sampler and self.earlier and self.earlier.adjoint:
+            sampler.sums.absorb(self.earlier.adjoint)
+        return dataclasses.replace(self.tape(), adjoint=sampler.sums if sampler else None)
 
     def grow(self) -> None:
         request = self.plan.request

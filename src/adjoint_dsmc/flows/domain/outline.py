@@ -55,6 +55,22 @@ def together(parts: Sequence[Faces]) -> Faces:
     return Faces(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def neighbours_before(faces: Faces) -> Array:
+    """Return the face that ends where each begins, or −1. They are ring after ring."""
+    before = np.arange(len(faces.start)) - 1
+    firsts = np.flatnonzero(np.r_[True, (faces.start[1:] != faces.end[:-1]).any(axis=1)])
+    lasts = np.r_[firsts[1:], len(before)] - 1
+    before[firsts] = np.where((faces.start[firsts] == faces.end[lasts]).all(axis=1), lasts, -1)
+    return before
+
+
+def neighbours_after(faces: Faces) -> Array:
+    before = neighbours_before(faces)
+    after = np.full(len(before), -1)
+    after[before[before >= 0]] = np.flatnonzero(before >= 0)
+    return after
+
+
 @dataclass(frozen=True)
 class Outline:
     """The gas lies to the left of every face. The order of the user's points and boundaries leaves no trace in theirs.

@@ -29,6 +29,15 @@ class Panels(NamedTuple):
         rows = np.flatnonzero(self.faces.boundary == boundary)
         return rows[np.lexsort([rows * self.faces.direction[rows], self.faces.segment[rows]])]
 
+    def at(self, boundary: int, place: float | tuple[float, float]) -> Array:
+        """Return the one at a share of a boundary's length, or those whose centres lie between two shares."""
+        rows = self.along(boundary)
+        lengths = self.faces.length[rows]
+        ends = np.cumsum(lengths) / lengths.sum()
+        centres = ends - lengths / lengths.sum() / 2
+        between = rows[(np.min(place) <= centres) & (centres <= np.max(place))]
+        return between if len(between) else rows[[np.searchsorted(ends[:-1], np.mean(place) + 1e-12)]]
+
 
 def panel_counts(outline: Outline, features: Features) -> Array:
     """Return how many each face has."""

@@ -40,11 +40,12 @@ def surveyed(plan: DomainPlan, work: Work) -> DomainPlan:
         return plan
     allowance = math.inf if request.warm_up is None else max(LEAST_ALLOWANCE, plan.expected_work / 10) / 2
     for number in range(MOST_PASSES):
-        resolution = plan.resolver.resolution(min(COARSER * plan.accuracy, COARSEST))
+        resolver = Resolver(plan.resolver.survey)
+        resolution = resolver.resolution(min(COARSER * plan.accuracy, COARSEST))
         amount = plan.resolver.survey.amount
         particles = max(amount / resolution.weight, 2 * resolution.cells, plan.particles / 16)
         particles = min(particles, max(plan.particles / 2, FEWEST_PARTICLES))
-        scenery = Scenery(plan.resolver, resolution._replace(weight=amount / particles))
+        scenery = Scenery(resolver, resolution._replace(weight=amount / particles))
         chain = DomainChain(scenery, derived_seed(request.seed, "pilot", number), work.report)
         survey = _settled(chain, CLOSELY if number else ROUGHLY, allowance / particles)
         plan = plan_from(request, Resolver(survey))

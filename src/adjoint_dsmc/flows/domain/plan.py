@@ -25,6 +25,10 @@ AFFORDABLE = 3e10
 """In particle-steps, at the default tolerance: what is spent without need, and the most for settling and resolving."""
 UNIFORM_TIME = 1.5
 """A flow that is one Maxwellian starts as it will stay, and gets this time in place of the one to settle."""
+AT_WALLS = 1 / 45
+FINEST_AT_WALLS = 1 / 60
+"""The cells' width on a wall, over the flow's length: at the default tolerance up to Kn = 0.5, and at least."""
+DEARER_FOR_GRADIENTS = 2
 MOST_CELLS = 4e6
 MOST_STEPS = 1e9
 BYTES_A_PARTICLE = 75
@@ -101,10 +105,29 @@ def plan_for(request: DomainRequest, here: bool = True) -> DomainPlan:
 def plan_from(request: DomainRequest, resolver: Resolver) -> DomainPlan:
     aim = aim_of(request)
     affordable = AFFORDABLE * (DEFAULT_TOLERANCE / aim) ** 2
-    plan = _planned(request, resolver, aim)
+    plan = _for_gradients(_planned(request, resolver, aim))
     is_free = not (request.particles and request.cell_size and request.dt)
     while is_free and plan.accuracy < COARSEST and plan.work_in(plan.warm_up + plan.first_duration) > affordable:
         plan = _planned(request, resolver, min(1.2 * plan.accuracy, COARSEST))
+    return plan
+
+
+def _for_gradients(plan: DomainPlan) -> DomainPlan:
+    """A shape's gradient is taken on the wall itself, so its bias is of first order in the cells there.
+
+    They are made finer, as far as the particles that the user has given, or a moderate cost, allow.
+    """
+    request = plan.request
+    survey = plan.resolver.survey
+    at_walls = max(AT_WALLS * math.sqrt(plan.accuracy / DEFAULT_TOLERANCE), FINEST_AT_WALLS)
+    at_walls *= max(2 * request.case.knudsen, 1)
+    while request.gradients and not request.cell_size and at_walls < 1 / 8:
+        finer = _planned(request, Resolver(survey, at_walls), plan.accuracy)
+        needed = survey.amount / finer.resolver.resolution(plan.accuracy, None, finer.resolution.dt).weight
+        has_particles = needed <= finer.particles + 1 or not request.particles
+        if has_particles and finer.least_work <= DEARER_FOR_GRADIENTS * plan.least_work:
+            return finer
+        at_walls *= 1.3
     return plan
 
 

@@ -8,9 +8,10 @@ from ...support.checks import InputError
 from ..run_options import DEFAULT_TOLERANCE, checked_options, checked_seed
 from .case import DomainCase
 
+DEFAULT_MEMORY = 500 * 10**6
 OF_A_SLAB = {
     "cells": "a domain takes a cell_size in its place",
-    "degree": "a domain has no basis",
+    "degree": "a domain's basis follows from its memory",
     **dict.fromkeys(("start", "t_final", "times"), "a domain's flow is steady"),
 }
 
@@ -26,6 +27,7 @@ class DomainRequest:
     warm_up: float | None = None
     duration: float | None = None
     gradients: bool = True
+    memory: int | None = None
     threads: int = 1
 
     @classmethod
@@ -37,6 +39,11 @@ class DomainRequest:
         if not {"particles", "duration"} <= set(given):
             given.setdefault("tolerance", DEFAULT_TOLERANCE)
         return cls(case, checked_seed(seed), **given)
+
+    @property
+    def budget(self) -> int:
+        """The bytes that the gradients may take."""
+        return self.memory or DEFAULT_MEMORY
 
     def as_kept(self) -> Self:
         return dataclasses.replace(self, threads=1)

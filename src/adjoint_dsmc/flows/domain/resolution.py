@@ -77,15 +77,17 @@ class Resolution(NamedTuple):
     """Roughly."""
 
 
-def _local(survey: Survey, points: Array, cell: Array) -> Local:
+def _local(survey: Survey, points: Array, cell: Array, at_walls: float) -> Local:
     layout = survey.layout
     gas = layout.case.scaled_gas
     path = free_path(gas, survey.density, survey.temperature)[cell]
     packing = np.ones(len(points))
+    widest = layout.length[cell] / 8
     if len(layout.wall_panels):
         nearest, distance = layout.nearest_walls(points)
         in_layer = free_path(gas, *survey.layer)[nearest] + LAYER_SLOPE * distance
         packing = np.maximum(path / in_layer.min(axis=1), 1)
+        widest = np.minimum(widest, at_walls * layout.length[cell] + distance.min(axis=1) / 2)
     path = gas.shortest_path * path / packing
     time = gas.shortest_time * collision_time(gas, survey.density, survey.temperature)[cell] / packing
     time /= 1 + HYPERSONIC_HASTE * layout.case.mach**2 / (layout.case.mach**2 + 25)
@@ -98,7 +100,7 @@ def _local(survey: Survey, points: Array, cell: Array) -> Local:
         length=1 / np.hypot(1 / path, steepness),
         time=1 / np.hypot(1 / time, steepness * speed),
         influence=layout.influence[cell],
-        widest=layout.length[cell] / 8,
+        widest=widest,
         depth=layout.mesh.outline.depth(points[:, 1]),
     )
 
@@ -127,10 +129,12 @@ def _importance(survey: Survey, local: Local, volume: Array) -> Array:
 
 
 class Resolver:
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, at_walls: float = 1.0) -> None:
+        """No cell on a wall is wider than the share `at_walls` of the flow's length there."""
         mesh = survey.layout.mesh
         self.survey = survey
-        self.local = _local(survey, mesh.centre, np.arange(len(mesh)))
+        self.at_walls = at_walls
+        self.local = _local(survey, mesh.centre, np.arange(len(mesh)), at_walls)
         self.importance = _importance(survey, self.local, mesh.volume)
 
     def resolution(self, accuracy: float, cell_size: float | None = None, dt: float | None = None) -> Resolution:
@@ -178,7 +182,7 @@ class Resolver:
             """Beside a thin wall, the finer side decides."""
             nearest = layout.centres.query(centres, min(4, len(layout.mesh)))[1].reshape(len(centres), -1)
             finest = nearest[np.arange(len(centres)), self.local.length[nearest].argmin(axis=1)]
-            return ROUNDED_DOWN * _local(self.survey, centres, finest).widths(*numbers)[:, None]
+            return ROUNDED_DOWN * _local(self.survey, centres, finest, self.at_walls).widths(*numbers)[:, None]
 
         sides = self.local.widths(*numbers)
         usual = np.clip(math.sqrt(outline.gas.area / USUAL_ROOTS), sides.min(), sides.max())
@@ -192,7 +196,7 @@ class Resolver:
             rows = np.random.default_rng(0).choice(rows, 10**5, replace=False)
         centres = mesh.centre[rows]
         widths = mesh.widths[rows]
-        local = _local(self.survey, centres, self.survey.layout.cells_near(centres))
+        local = _local(self.survey, centres, self.survey.layout.cells_near(centres), self.at_walls)
         importance = _importance(self.survey, local, mesh.volume[rows])
         by_cell = {
             "cell_size": local.cell_bias(np.mean(widths**2, axis=1)),

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...support.checks import Array, InputError, suggestion
 from .case import DomainCase
+from .load import Load
 
 FOR_A_DEPTH = "In a plane, forces, heat, flow rates and the conductance are for a metre of depth."
 
@@ -26,7 +27,8 @@ class Taken(NamedTuple):
     mass: Array
     pressure: Array
     shear: Array
-    """These two are means over the area."""
+    heat_flux: Array
+    """These three are means over the area."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class DomainResult:
     """It is given what its boundary takes, and that boundary's number."""
     of_walls: bool = False
     needs_stream: bool = False
+    is_mean: bool = False
+    """Over the area, in each panel's own frame."""
 
     def si_units(self, case: DomainCase) -> str:
         return self.units if case.domain.axisymmetric else self.units_in_plane
@@ -71,10 +75,13 @@ OUTFLOW = DomainResult(
 )
 OF_EVERY_BOUNDARY = (FORCE_X, FORCE_Y, HEAT_TAKEN, OUTFLOW)
 OF_WALLS = (
-    DomainResult("pressure", "mean pressure on a wall", "Pa", "Pa", lambda taken, *_: taken.pressure, of_walls=True),
-    DomainResult("shear", "mean shear stress along a wall", "Pa", "Pa", lambda taken, *_: taken.shear, of_walls=True),
+    DomainResult("pressure", "mean pressure on a wall", "Pa", "Pa", lambda taken, *_: taken.pressure, True, is_mean=True),
+    DomainResult("shear", "mean shear stress along a wall", "Pa", "Pa", lambda taken, *_: taken.shear, True, is_mean=True),
     DomainResult("drag_coefficient", "drag coefficient", "1", "1", _coefficient(False), True, needs_stream=True),
     DomainResult("lift_coefficient", "lift coefficient", "1", "1", _coefficient(True), True, needs_stream=True),
+)
+HEAT_FLUX = DomainResult(
+    "heat_flux", "mean heat flux into a wall", "W m-2", "W m-2", lambda taken, *_: taken.heat_flux, True, is_mean=True
 )
 CONDUCTANCE = DomainResult("conductance", "conductance between the reservoirs", "m3 s-1", "m2 s-1", _conductance)
 
@@ -84,6 +91,8 @@ class NamedResult(NamedTuple):
     boundaries: tuple[int, ...]
     """Those whose sum the formula is given."""
     species: str
+    place: float | tuple[float, float] | None = None
+    """Along a wall, as in `Load`; or None for all of it."""
 
 
 def results_of(case: DomainCase) -> dict[str, NamedResult]:
@@ -92,7 +101,7 @@ def results_of(case: DomainCase) -> dict[str, NamedResult]:
     for species in dict.fromkeys(["", *case.scaled_gas.names]):
         owner = f"{species}." if species else ""
         for number, name in enumerate(case.names):
-            for result in (*OF_EVERY_BOUNDARY, *OF_WALLS):
+            for result in (*OF_EVERY_BOUNDARY, *OF_WALLS, HEAT_FLUX):
                 if (case.is_wall[number] or not result.of_walls) and (case.stream or not result.needs_stream):
                     found[f"{name}.{owner}{result.name}"] = NamedResult(result, (number,), species)
         if case.passage:
@@ -101,11 +110,13 @@ def results_of(case: DomainCase) -> dict[str, NamedResult]:
 
 
 def result_of(name: Any, case: DomainCase) -> NamedResult:
+    if isinstance(name, Load):
+        return result_of(name.name, case)._replace(place=name.place)
     known = results_of(case)
     if isinstance(name, str) and name in known:
         return known[name]
     if not isinstance(name, str):
-        raise InputError(f"a domain's result is a name such as '{next(iter(known))}', not {name!r}")
+        raise InputError(f"a domain's result is a Load, or a name such as '{next(iter(known))}'; not {name!r}")
     if name.endswith(CONDUCTANCE.name) and not case.passage:
         raise InputError("a conductance needs walls, and reservoirs at rest with exactly two pressures")
     if name.endswith("_coefficient") and not case.stream:
@@ -116,9 +127,9 @@ def result_of(name: Any, case: DomainCase) -> NamedResult:
 def shown_results(case: DomainCase) -> list[str]:
     """Return those of the whole gas that a table shows. It leaves out the ones that are zero by their nature."""
     names = []
-    for name, (result, (boundary, *_), species) in results_of(case).items():
+    for name, (result, (boundary, *_), species, _) in results_of(case).items():
         is_across_axis = case.domain.axisymmetric and result.name in ("force_y", "lift_coefficient")
-        is_wanted = result is not OUTFLOW if case.is_wall[boundary] else result in (OUTFLOW, CONDUCTANCE)
+        is_wanted = result not in (OUTFLOW, HEAT_FLUX) if case.is_wall[boundary] else result in (OUTFLOW, CONDUCTANCE)
         is_mirror = not (case.is_wall[boundary] or case.is_open[boundary])
         is_only_way = result is OUTFLOW and case.is_open.sum() == 1
         if is_wanted and not (species or is_across_axis or is_mirror or (is_only_way and case.walls)):

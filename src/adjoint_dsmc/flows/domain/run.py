@@ -1,13 +1,13 @@
 """A domain's chains, which are warmed up and then sampled in rounds."""
 
-import itertools
-
 import numpy as np
 
 from ...support.statistics import derived_seed
-from ...support.threads import as_threads_free_up
+from ...support.threads import as_threads_free_up, blocks
 from ..run_options import FlowSettings
 from ..work import Work
+from .adjoint.sampler import Recorder, Sampler
+from .adjoint.sums import PROBE_GROUPS
 from .chain import DomainChain, Scenery
 from .plan import SLICES, DomainPlan
 from .slices import Slices
@@ -24,7 +24,9 @@ class DomainRun:
         mesh = plan.resolver.survey.layout.mesh
         self.field_cells = FieldCells(mesh.centre, mesh.volume, *mesh.corners())
         self.chains: list[DomainChain] = []
+        self.sampler = Sampler(self.scenery, plan.particles, plan.request.budget) if plan.request.gradients else None
         self.sets = 0
+        self.rounds = 0
         self.warm_up_steps = plan.steps(plan.warm_up)
         self.sums: Slices | None = None
         self.latest: Slices | None = None
@@ -49,15 +51,25 @@ class DomainRun:
     def sample(self, steps: int) -> None:
         """Add a round. Of a later one that is interrupted, the finished slices are kept."""
         each = SLICES // self.plan.chains
-        ends = np.linspace(0, max(steps, each), each + 1).astype(int)
+        lengths = np.diff(np.linspace(0, max(steps, each), each + 1).astype(int))
         finished: dict[int, Slices] = {}
 
-        def sample_chain(number: int) -> None:
-            for place, (first, last) in enumerate(itertools.pairwise(ends.tolist())):
-                finished[number * each + place] = self.chains[number].sample(last - first)
+        in_group = SLICES // PROBE_GROUPS if self.sampler else 1
+        self.rounds += 1
+
+        def sample_row(slices: slice) -> None:
+            """These are whole chains, and whole groups of the adjoint's sums."""
+            for group in range(slices.start // in_group, slices.stop // in_group):
+                seed = derived_seed(self.plan.request.seed, "probes", self.rounds, group)
+                recorder = self.sampler and Recorder(self.sampler, seed)
+                for place in range(group * in_group, (group + 1) * in_group):
+                    finished[place] = self.chains[place // each].sample(int(lengths[place % each]), recorder)
+                if recorder:
+                    recorder.finish(group)
+                del recorder
 
         try:
-            as_threads_free_up(sample_chain, range(self.plan.chains), self.plan.request.threads)
+            as_threads_free_up(sample_row, blocks(SLICES, max(each, in_group)), self.plan.request.threads)
         finally:
             if len(finished) == SLICES or (finished and self.sums):
                 missing = next(iter(finished.values())).emptied()
@@ -68,8 +80,11 @@ class DomainRun:
         """Count all that has been sampled as warm-up."""
         self.warm_up_steps = self.chains[0].clock
         self.sums = None
+        if self.sampler:
+            self.sampler.forget()
 
     def tape(self, sums: Slices | None = None) -> DomainTape:
+        """It has only the values."""
         plan = self.plan
         sums = sums or self.sums
         assert sums is not None

@@ -3,13 +3,14 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...support.checks import Array, InputError
 from ..likeness import require_one_case, require_other_seeds
 from ..run_options import FlowSettings
+from .adjoint.sums import AdjointSums, joined_sums
 from .case import DomainCase
 from .panels import Panels
 from .request import DomainRequest
@@ -35,6 +36,14 @@ class DomainTape:
     chains: int
     further_seeds: tuple[int, ...] = ()
     """Of the runs that were joined to that of the request."""
+    adjoint: AdjointSums | None = None
+
+    @property
+    def has_gradients(self) -> bool:
+        return self.adjoint is not None
+
+    def without_gradients(self) -> Self:
+        return dataclasses.replace(self, adjoint=None)
 
     @property
     def case(self) -> DomainCase:
@@ -66,6 +75,7 @@ def joined_tape(tapes: Sequence[DomainTape]) -> DomainTape:
     def mean(values: list[float]) -> float:
         return float(np.average(values, weights=exposures))
 
+    adjoints = [tape.adjoint for tape in tapes if tape.adjoint]
     every = [tape.settings for tape in tapes]
     particles = sum(each.particles for each in every)
     settings = FlowSettings(
@@ -82,6 +92,7 @@ def joined_tape(tapes: Sequence[DomainTape]) -> DomainTape:
         slices=Slices.added([tape.slices for tape in tapes]),
         chains=min(tape.chains for tape in tapes),
         further_seeds=tuple(seed for tape in tapes for seed in tape.seeds)[1:],
+        adjoint=joined_sums(adjoints) if len(adjoints) == len(tapes) else None,
     )
 
 

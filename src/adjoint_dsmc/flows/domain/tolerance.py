@@ -36,8 +36,10 @@ def _judged(estimator: DomainEstimator, through_flux: float) -> Iterator[Judged]
     case = tape.case
     found = []
     for name in driven_results(case):
-        result, (boundary,), _ = result_of(name, case)
-        taken = estimator.taken([boundary])
+        named = result_of(name, case)
+        result = named.result
+        (boundary,) = named.boundaries
+        taken = estimator.taken(named)
         samples = result.formula(taken, case, boundary)
         rows = tape.panels.faces.boundary == boundary
         arrivals = estimator.gains[:, rows, :, ARRIVALS].mean(axis=0).sum()

@@ -1,20 +1,26 @@
 """What a `Flow` does with the tape of a domain."""
 
+import functools
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ...estimation.estimated import Estimated
+from ...estimation.estimated import BasisWarning, Estimated, EstimateWarning
 from ...physics.start import Start
 from ...support import netcdf
 from ...support.checks import InputError
 from ...support.tables import Table
 from .estimator import DomainEstimator
+from .gradients import DomainGradients, gradient_names
 from .output import flow_file
 from .output.figure import SIZE, draw_fields
 from .output.table import result_table
 from .output.variables import variables_of
 from .results import driven_results
 from .tape import DomainTape, joined_tape
+
+TOLERATED_ERROR = 0.03
+"""Of the method, over a parameter's largest entry. A smaller one deserves no warning."""
 
 
 class DomainView:
@@ -24,10 +30,24 @@ class DomainView:
         self.tape = tape
         self.estimator = DomainEstimator(tape)
 
+    @functools.cached_property
+    def gradients(self) -> DomainGradients:
+        return DomainGradients(self.estimator)
+
     def estimates(self, objectives: Sequence[Any], wrt: Sequence[str] | None) -> list[Estimated]:
-        if wrt:
-            raise InputError("the flow in a domain has only values, and no gradients; leave out wrt")
-        return self.estimator.estimates(objectives)
+        names = gradient_names(self.tape, wrt)
+        if not names:
+            return self.estimator.estimates(objectives)
+        found = [self.gradients.estimate(objective, names) for objective in objectives]
+        for doubt in self.gradients.doubts(names):
+            warnings.warn(doubt, EstimateWarning, stacklevel=3)
+        if doubted := [name for name in names if any(each.doubts_basis(name, TOLERATED_ERROR) for each in found)]:
+            message = (
+                f"The adjoint does not resolve the gradient in {', '.join(doubted)}: it misses an exact identity, or "
+                "changes with a coarser basis; see basis_error. Run the flow with more memory or a tighter tolerance."
+            )
+            warnings.warn(message, BasisWarning, stacklevel=3)
+        return found
 
     def driven_estimates(self) -> list[Estimated]:
         return self.estimator.estimates(driven_results(self.tape.case))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...estimation.estimated import Estimated
-from ...estimation.jackknife import Margin, beyond_noise, pseudo_values
+from ...estimation.jackknife import Margin, beyond_noise, pseudo_values, share_missed
 from ...estimation.objective_samples import ObjectiveSamples, Shapes
 from ...physics.objective import Objective
 from ...support.checks import Array, InputError, real, suggestion
@@ -94,7 +94,7 @@ class SlabEstimator:
             gap = of_objective(lambda term: self._slopes(term, names, coarse=True)) - slopes
             basis_error = beyond_noise(gap, CLEAR_GAP)
         if check and names and identities.are_known(self.tape):
-            missed = _share_missed(of_objective(self._identities))
+            missed = share_missed(of_objective(self._identities), CLEAR_GAP)
             basis_error = np.maximum(basis_error, missed * np.abs(slopes[0]))
         particles = self.tape.settings.particles
         return samples.estimated(slopes, basis_error, self._shapes(names), particles, self._left_out(names))
@@ -188,9 +188,3 @@ class SlabEstimator:
         """Return each name once for each of its numbers."""
         shapes = self._shapes(names)
         return [name for name in names for _ in np.ndindex(shapes[name])]
-
-
-def _share_missed(parts: Array) -> float:
-    """Return the worse identity's miss, as a share of its largest part. Either changes the flow by about as much."""
-    largest = np.abs(parts[0]).max()
-    return float(beyond_noise(parts.sum(axis=-1), CLEAR_GAP).max() / largest) if largest else 0.0

@@ -65,7 +65,7 @@ def collide(key: Key, time: float, molecules: Molecules, cells: Cells, law: Coll
 
 
 @inline
-def _turned(relative: Vec3, square: float, cosine: float, direction: Vec3) -> Vec3:
+def turned(relative: Vec3, square: float, cosine: float, direction: Vec3) -> Vec3:
     """Deflect it toward where it is perpendicular to `direction` too."""
     across = cross(relative, direction)
     stretch = math.sqrt((1 - cosine * cosine) * square / (dot(across, across) + 1e-300))
@@ -93,7 +93,7 @@ def _try(
         fastest[first, second] = max(fastest[first, second], square)
         second_share = mass[second] / (mass[first] + mass[second])
         direction = np.float64(directions[0, k]), np.float64(directions[1, k]), np.float64(directions[2, k])
-        after = _turned(relative, square, np.float64(cosines[k]), direction)
+        after = turned(relative, square, np.float64(cosines[k]), direction)
         first_changes = True
         second_changes = True
         if weight[first] != weight[second]:

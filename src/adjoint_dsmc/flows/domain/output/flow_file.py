@@ -14,6 +14,9 @@ from ....support.checks import Array
 from ....support.files import PathLike
 from ...output.stored_settings import restored_settings, stored_run
 from ...output.tape_file import read_tape, write_tape
+from ..adjoint.elements import Elements, Pieces
+from ..adjoint.ledger import Ledger
+from ..adjoint.sums import AdjointSums
 from ..boundaries import Boundary, Mirror, Opening, Surface, Vacuum
 from ..case import DomainCase
 from ..estimator import DomainEstimator
@@ -41,8 +44,17 @@ ARRAYS = {
     "outflow": ("slice boundary tape_species", "net molecules out through a boundary"),
     "snapshots": ("slice", "snapshots over a molecule's weight, in the solver's units"),
     "cells": ("slice cell tape_species cell_sum", "sums over the molecules in a cell, in the solver's units"),
+    "piece_ends": ("piece end coordinate", "ends of the adjoint's pieces of the boundaries, in the solver's units"),
+    "piece_labels": ("piece piece_label", "piece's boundary, segment, direction, face, panel and element"),
+    "nodes": ("knot depth", "number of the adjoint's node at a knot along the walls and a depth from them"),
+    "first_knot": ("run", "first knot of each run of walls, and then the number of knots"),
+    "functions": ("function", "functions of the velocity at each node"),
+    "probe_exposure": ("probe_group", "time over a molecule's weight for which probes were sent"),
+    "tested": ("probe_group equation column", "sums over the probes that begin in the gas, times the functions"),
+    "tested_weights": ("probe_group tested_node power", "sums of those probes' weights, and of their squares"),
+    "rows": ("probe_group row column", "sums over the probes of the walls' equations and of the gradients"),
 }
-REQUEST_KEYS = ("tolerance", "particles", "cell_size", "dt", "warm_up", "duration", "gradients")
+REQUEST_KEYS = ("tolerance", "particles", "cell_size", "dt", "warm_up", "duration", "gradients", "memory")
 
 
 def stored_settings(tape: DomainTape, doubts: Sequence[str]) -> dict[str, Any]:
@@ -89,9 +101,41 @@ def write(path: PathLike, tape: DomainTape, doubts: Sequence[str], cpu_seconds: 
         "outflow": tape.slices.outflow,
         "snapshots": tape.slices.snapshots,
         "cells": tape.slices.cells,
+        **(_adjoint_arrays(tape.adjoint) if tape.adjoint else {}),
     }
     about = {"kind": KIND, "title": TITLE, "seed": tape.seed, "cpu_seconds": cpu_seconds}
     write_tape(path, variables_of(DomainEstimator(tape)), arrays, ARRAYS, stored_settings(tape, doubts), **about)
+
+
+def _adjoint_arrays(sums: AdjointSums) -> dict[str, Array]:
+    ledger = sums.ledger
+    faces, *labels = ledger.elements.pieces
+    of_gas = {"nodes": ledger.nodes.astype(np.int32), "tested": sums.tested, "tested_weights": sums.tested_weights}
+    return {
+        "piece_ends": np.stack([faces.start, faces.end], axis=1),
+        "piece_labels": np.column_stack([faces.boundary, faces.segment, faces.direction, *labels]).astype(np.int32),
+        "first_knot": ledger.first_knot.astype(np.int32),
+        "functions": ledger.functions.astype(np.int32),
+        "probe_exposure": sums.exposure,
+        "rows": sums.rows,
+        **(of_gas if ledger.node_count else {}),
+    }
+
+
+def _adjoint(case: DomainCase, arrays: Mapping[str, Array]) -> AdjointSums:
+    """Without collisions, the file has nothing of the gas."""
+    boundary, segment, direction, *labels = arrays["piece_labels"].astype(int).T
+    faces = Faces(arrays["piece_ends"][:, 0], arrays["piece_ends"][:, 1], boundary, segment, direction)
+    elements = Elements(Pieces(faces, *labels), case.domain.axisymmetric)
+    nodes = arrays.get("nodes", np.empty((0, 0))).astype(int)
+    rows = arrays["rows"]
+    return AdjointSums(
+        ledger=Ledger(case, elements, nodes, arrays["first_knot"].astype(int), arrays["functions"].astype(int)),
+        exposure=arrays["probe_exposure"],
+        tested=arrays.get("tested", rows[:, :0]),
+        tested_weights=arrays.get("tested_weights", np.empty((len(rows), 0, 2))),
+        rows=rows,
+    )
 
 
 def read(path: PathLike) -> tuple[DomainTape, list[str], float]:
@@ -110,11 +154,12 @@ def _tape(settings: Mapping[str, Any], seed: int, arrays: dict[str, Array]) -> D
     boundary, segment, direction, face = arrays["panel_labels"].astype(int).T
     faces = Faces(arrays["panel_ends"][:, 0], arrays["panel_ends"][:, 1], boundary, segment, direction)
     return DomainTape(
-        request=DomainRequest(case, seed, **{key: settings["request"][key] for key in REQUEST_KEYS}),
+        request=DomainRequest(case, seed, **{key: settings["request"].get(key) for key in REQUEST_KEYS}),
         settings=restored_settings(settings),
         panels=Panels(faces, face, arrays["panel_area"]),
         cells=FieldCells(arrays["cell_centre"], arrays["cell_volume"], arrays["corners"], arrays["corner_counts"]),
         slices=Slices(arrays["exposure"], arrays["panels"], arrays["outflow"], arrays["snapshots"], arrays["cells"]),
         chains=settings["chains"],
         further_seeds=tuple(settings["further_seeds"]),
+        adjoint=_adjoint(case, arrays) if "rows" in arrays else None,
     )

@@ -30,6 +30,7 @@ from .state import (
     Surfaces,
     Swarm,
 )
+from .watch import Watch, note_crossing
 
 MOST_BOUNCES = 10**6
 """In one step. Only a molecule that skims a mirror's inside comes near, and it then stays where it is."""
@@ -84,6 +85,7 @@ def follow(
     lattice: Lattice,
     clearances: Clearances,
     gained: Array,
+    watch: Watch,
 ) -> None:
     places_x, v, mark, species, rotation = molecules
     places_y = swarm.y
@@ -124,6 +126,8 @@ def follow(
             gained[panel, kind, ARRIVALS] += 1
             toward = velocity[0] * tangent_y - velocity[1] * tangent_x
             along = velocity[0] * tangent_x + velocity[1] * tangent_y
+            local = toward, along, velocity[2]
+            note_crossing(random.bits(draws, 4), watch, face, share * faces[face, LENGTH], local, spin, kind)
             if wall_of[face] == OPEN:
                 add_at(
                     gained, first_gain, (mass * toward, mass * along, mass * dot(velocity, velocity) / 2 + spin, 1.0)
@@ -131,7 +135,7 @@ def follow(
                 flights.has_left[n] = True
                 break
 
-            after = toward, along, velocity[2]
+            after = local
             energy = 0.0
             if wall_of[face] != MIRROR:
                 entry = wall_of[face] * len(kinds.mass) + kind

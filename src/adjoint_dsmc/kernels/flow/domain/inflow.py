@@ -13,6 +13,7 @@ from .bounces import Flights, follow, from_face, new_flights, panel_at, point_on
 from .cells import locate
 from .move import remove
 from .state import GAINS, LENGTH, START_Y, TANGENT_Y, Clearances, Inlets, Lattice, Surfaces, Swarm
+from .watch import Watch, note_crossing
 
 _RAYLEIGH = 1 / math.sqrt(2 * math.pi)
 
@@ -57,6 +58,7 @@ def _create(
     surfaces: Surfaces,
     inlets: Inlets,
     gained: Array,
+    watch: Watch,
 ) -> tuple[int, float]:
     """Add a batch. The inlets lie end to end on a line; return the batch's size and the point that was `reached`."""
     x, v, mark, species, rotation = molecules
@@ -100,6 +102,8 @@ def _create(
         flights.time[n] = time * random.uniform(random.bits(draws, 3))
         first_gain = (panel_at(surfaces.first_panel, face, share) * len(kinds.mass) + kind) * GAINS
         add_at(gained, first_gain, (mass * inward, -mass * local[1], -mass * dot(local, local) / 2 - spin, -1.0))
+        entering = -inward, local[1], local[2]
+        note_crossing(random.bits(draws, 6), watch, face, share * faces[face, LENGTH], entering, spin, kind)
     return BATCH, reached
 
 
@@ -116,6 +120,7 @@ def let_in(
     clearances: Clearances,
     cells: Cells,
     gained: Array,
+    watch: Watch,
 ) -> None:
     """Each flies for a uniform share of the step. The caller has made sure of the room."""
     flights = new_flights()
@@ -125,10 +130,9 @@ def let_in(
     while count == BATCH:
         key = random.bits(key, BATCH)
         first = swarm.size[0]
-        count, reached = _create(key, time, reached, flights, molecules, swarm, kinds, surfaces, inlets, gained)
-        follow(
-            random.bits(key, BATCH + 1), flights, count, molecules, swarm, kinds, surfaces, lattice, clearances, gained
-        )
+        count, reached = _create(key, time, reached, flights, molecules, swarm, kinds, surfaces, inlets, gained, watch)
+        draws = random.bits(key, BATCH + 1)
+        follow(draws, flights, count, molecules, swarm, kinds, surfaces, lattice, clearances, gained, watch)
         batch = slice(first, first + count)
         locate(lattice, molecules.x[batch], swarm.y[batch], cells.of_molecule[batch], parts)
         left = 0

@@ -9,6 +9,7 @@ from .bounces import follow, new_flights
 from .cells import locate
 from .flight import fly
 from .state import NORMAL_X, NORMAL_Y, OFFSET, REACH, Clearances, Lattice, Surfaces, Swarm
+from .watch import Watch
 
 _F32 = np.float32
 
@@ -85,6 +86,7 @@ def move(
     clearances: Clearances,
     cells: Cells,
     gained: Array,
+    watch: Watch,
 ) -> None:
     """Fly as if there were no faces; then take back those that may have met one, and follow them."""
     x = molecules.x
@@ -110,7 +112,7 @@ def move(
             store_column(v, i, velocity)
             flights.molecule[n] = i
             flights.time[n] = time
-        follow(key, flights, count, molecules, swarm, kinds, surfaces, lattice, clearances, gained)
+        follow(key, flights, count, molecules, swarm, kinds, surfaces, lattice, clearances, gained, watch)
         for n in range(count):
             gone[left] = flights.molecule[n]
             left += flights.has_left[n]

@@ -10,6 +10,7 @@ from .cells import tally
 from .inflow import let_in
 from .move import move
 from .state import Clearances, DomainSums, Inlets, Lattice, Surfaces, Swarm
+from .watch import Watch, look
 
 SNAPSHOT_EVERY = 8
 
@@ -30,11 +31,12 @@ def advance_domain(
     cells: Cells,
     field_lattice: Lattice,
     sums: DomainSums,
+    watch: Watch,
 ) -> tuple[int, int]:
     """Move, let in, sort, collide. Return the steps and the snapshots; it stops early if the molecules need more room.
 
     `clock` counts the steps of all earlier calls. If collisions change what a snapshot sums, it is taken halfway
-    through them. There are none if `sums` has no cells.
+    through them. There are none if `sums` has no cells. The watch looks before the collisions as often as after them.
     """
     entering = inlets.ends[-1] * dt if len(inlets.ends) else 0.0
     most_entering = entering + 12 * math.sqrt(entering) + 40 if entering else 0.0
@@ -46,12 +48,16 @@ def advance_domain(
         if swarm.size[0] + most_entering > len(swarm.y):
             return step, snapshots
         key = random.stream(seed, random.FLOW_WALLS, clock + step)
-        move(key, dt, molecules, swarm, kinds, surfaces, lattice, clearances, cells, sums.panels)
+        move(key, dt, molecules, swarm, kinds, surfaces, lattice, clearances, cells, sums.panels, watch)
         key = random.stream(seed, random.FLOW_INLETS, clock + step)
-        let_in(key, dt, molecules, swarm, kinds, surfaces, inlets, lattice, clearances, cells, sums.panels)
+        let_in(key, dt, molecules, swarm, kinds, surfaces, inlets, lattice, clearances, cells, sums.panels, watch)
         key = random.stream(seed, random.FLOW_COLLISIONS, clock + step)
         is_sampled = len(sums.cells) > 0 and (steps - 1 - step) % SNAPSHOT_EVERY == 0
         parts = 2 if is_sampled and exchanges else 1
+        notes = random.stream(seed, random.FLOW_NOTES, clock + step)
+        looks_first = random.uniform(notes) < 0.5
+        if len(watch.counts) and looks_first:
+            look(notes, molecules, swarm, cells, surfaces.axisymmetric, watch)
         if collides:
             sort(cells, swarm.size[0])
         for part in range(parts):
@@ -60,4 +66,6 @@ def advance_domain(
                 snapshots += 1
             if collides:
                 collide(random.bits(key, part), dt / parts, molecules, cells, law)
+        if len(watch.counts) and not looks_first:
+            look(notes, molecules, swarm, cells, surfaces.axisymmetric, watch)
     return steps, snapshots
