@@ -3,12 +3,16 @@
 from .estimation.estimated import BasisWarning as BasisWarning
 from .estimation.estimated import Estimated as Estimated
 from .estimation.estimated import EstimateWarning as EstimateWarning
+from .estimation.estimated import Slope as Slope
+from .flows.checking import GradientCheck as GradientCheck
+from .flows.checking import check_gradient as check_gradient
 from .flows.domain.boundaries import Boundary as Boundary
 from .flows.domain.boundaries import Mirror as Mirror
 from .flows.domain.boundaries import Opening as Opening
 from .flows.domain.boundaries import Vacuum as Vacuum
 from .flows.domain.files.outlines import read_outline as read_outline
 from .flows.domain.geometry import Domain as Domain
+from .flows.domain.load import Load as Load
 from .flows.domain.shapes import arc as arc
 from .flows.domain.shapes import circle as circle
 from .flows.flow import Flow as Flow

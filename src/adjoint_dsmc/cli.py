@@ -99,6 +99,7 @@ def _add_flow(flow: argparse.ArgumentParser) -> None:
     flow.add_argument("--save-json", metavar="FILE.json", help="save that JSON")
     flow.add_argument("--netcdf", metavar="FILE.nc", help="save the results, the profiles or fields, and the tape")
     flow.add_argument("--plot", metavar="FILE.png", help="save a plot of the profiles, or a domain's fields")
+    flow.add_argument("--sensitivity", metavar="FILE.png", help="save a plot of where to push a domain's walls")
     flow.add_argument("--vtk", metavar="FILE.vtu", help="save a domain's fields and its walls' loads for ParaView")
     flow.add_argument(
         "--draw", metavar="FILE.png", help="only draw a domain as it was understood, and state what it will cost"

@@ -10,7 +10,7 @@ from helpers import hard_spheres
 import adjoint_dsmc as ad
 from adjoint_dsmc.estimation.estimated import Estimated
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.flows.output.tables import sensitivity_table
+from adjoint_dsmc.flows.output.tables import slab_sensitivities
 from adjoint_dsmc.flows.slab import steady_start
 from adjoint_dsmc.flows.slab.adjoint import sampler
 
@@ -137,7 +137,7 @@ def test_a_gradient_that_is_mostly_noise_says_so_and_is_not_ranked():
     errors = {"lower.accommodation": 540.0, "upper.temperature": 0.001, "width": 0.0}
     by_name = [{name: np.array(value) for name, value in own.items()} for own in (gradient, errors)]
     found = Estimated(1.0, 0.01, *by_name, dict.fromkeys(errors, np.zeros(())), 1000)
-    rows = sensitivity_table("lower.heat", found, Case(UNLIKE, soft_spheres(1))).rows
+    rows = slab_sensitivities("lower.heat", found, Case(UNLIKE, soft_spheres(1))).rows
     assert [row[0] for row in rows] == ["upper.temperature", "width", "lower.accommodation"]
     assert [row[-1] == "mostly noise" for row in rows] == [False, False, True]
     assert found.to_xarray().mostly_noise.values.tolist() == [True, False, False]

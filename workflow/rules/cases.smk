@@ -90,7 +90,7 @@ rule case_fields:
 rule cases_summary:
     """The case that the configuration lists under this `name`: one file over its swept keys, tables and a figure."""
     input:
-        points=planned_files(rules.case_adjoint, cases.slab_points),
+        points=planned_files(rules.case_adjoint, cases.wildcards_of),
         fields=planned_files(rules.case_fields, cases.domain_points),
         flows=planned_files(rules.case_flow, cases.wildcards_of),
     output:

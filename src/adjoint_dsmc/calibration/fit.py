@@ -3,14 +3,18 @@
 import contextlib
 import warnings
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from ..flows.case_file import boundaries_in
 from ..physics.gas import ConventionWarning
 from ..support.checks import whole
+from ..support.files import PathLike
 from ..support.forecast import Announce, Forecast
 from ..support.units import PURE
 from .flow.model import FlowFitModel
+from .flow.of_domains import DomainFitModel
 from .model import FitModel, Progress, Search, Trials
 from .options import FitOptions
 from .result import Findings, Fit, FitInterrupted
@@ -27,8 +31,12 @@ class FitInput:
     bounds: dict[str, Limits]
 
 
+def _of_flows(options: FitOptions, case_path: PathLike) -> FitModel:
+    return (DomainFitModel if boundaries_in(Path(case_path)) else FlowFitModel)(options, case_path)
+
+
 def read_input(options: FitOptions) -> FitInput:
-    model = UniformFitModel(options) if options.case is None else FlowFitModel(options, options.case)
+    model = UniformFitModel(options) if options.case is None else _of_flows(options, options.case)
     return FitInput(options, model, model.unknowns.bounds_in_si(options.bounds))
 
 

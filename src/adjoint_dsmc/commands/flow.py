@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..flows.case import Case
-from ..flows.case_file import read_case, request_from
+from ..flows.case_file import boundaries_in, read_case, request_from
 from ..flows.domain import plan as domain_plan
 from ..flows.domain.case import DomainCase
 from ..flows.domain.output import figure as domain_figure
@@ -14,7 +14,7 @@ from ..flows.domain.request import DomainRequest
 from ..flows.domain.results import result_of
 from ..flows.flow import Flow, FlowInterrupted, open_flow
 from ..flows.output.figure import SIZE, draw_profiles
-from ..flows.output.tables import sensitivity_table
+from ..flows.output.tables import slab_sensitivities
 from ..flows.quantities import quantity
 from ..flows.request import Request
 from ..flows.results import CHANNEL_COEFFICIENTS, FLOW_RESULTS, channel, named
@@ -22,20 +22,19 @@ from ..flows.results.result import Where
 from ..flows.simulate import solve
 from ..flows.slab.plan import plan_for
 from ..flows.stopping import UNFINISHED
-from ..study.stages.cases.domain import boundaries_in
 from ..support.checks import InputError, suggestion
 from ..support.console import remark, show
 from ..support.files import reading_once, write_text
 from ..support.machine import usable_cores
 from ..support.problems import Problems, naming
 from ..support.shipped import case_path
-from .flow_domain import chosen_table, draw
+from .flow_domain import chosen_table, draw, main_results, plot_sensitivities, sensitivity_tables
 from .flow_json import as_text, flow_document
 from .outputs import check_outputs, save_each
 from .understood import case_table, warning_early
 
 RESULTS = (*FLOW_RESULTS, *CHANNEL_COEFFICIENTS)
-OF_A_DOMAIN = ("vtk", "draw")
+OF_A_DOMAIN = ("vtk", "draw", "sensitivity")
 OUTPUTS = ("netcdf", "save_json", "plot", *OF_A_DOMAIN)
 
 
@@ -75,11 +74,13 @@ def _checked_options(options: dict[str, Any], inputs: Sequence[Path]) -> Problem
     with problems.noting():
         outputs = [key for key in OUTPUTS if key in options or key not in OF_A_DOMAIN]
         check_outputs(inputs, {_flag(key): options.get(key) for key in outputs})
-    of_a_run = ("sweep", "of", "json", "save_json", "netcdf", "plot", "vtk")
+    of_a_run = ("sweep", "of", "json", "save_json", "netcdf", "plot", "vtk", "sensitivity")
     if "draw" in options and (beside := [_flag(key) for key in of_a_run if options.get(key)]):
         problems.add(f"--draw runs nothing, so it takes no {' and no '.join(beside)}")
     if "vtk" in options and "sweep" in options:
         problems.add("--vtk saves one flow, so it takes no --sweep; a study's cases save such a file for each point")
+    if "sensitivity" in options and "sweep" in options:
+        problems.add("--sensitivity draws one flow, so it takes no --sweep; --netcdf saves that of each point")
     return problems
 
 
@@ -102,6 +103,8 @@ def _request(path: Path, settings: dict[str, Any], options: dict[str, Any]) -> R
             plan_for(request)
         elif "draw" not in options:
             domain_plan.plan_for(request)
+            if "sensitivity" in options and not (request.gradients and request.case.walls):
+                raise InputError("--sensitivity needs a wall, and a case without gradients: false")
         _require_results(options, request.case, steady=getattr(request, "start", None) is None)
     (remark if options["json"] else show)(f"{case_table(settings, request.case).as_text()}\n")
     return request
@@ -164,6 +167,7 @@ def _finish(sampled: Callable[[], Flow], options: dict[str, Any], doubts: list[s
             "netcdf": flow.to_netcdf,
             "plot": functools.partial(_plot, flow),
             "vtk": flow.to_vtk,
+            "sensitivity": functools.partial(plot_sensitivities, flow, options.get("of")),
         }
         save_each(options, savers)
     if not flow.finished:
@@ -177,11 +181,13 @@ def _show(flow: Flow, results: Sequence[str] | None) -> None:
     if isinstance(case, DomainCase):
         if results:
             show(f"\n{chosen_table(flow, case, results).as_text()}")
+        for table in sensitivity_tables(flow, results or main_results(flow, case)):
+            show(f"\n{table.as_text()}")
         return
     names = list(results or case.driven_results)
     for name, found in zip(names, flow.estimate(names), strict=True):
         if found.gradient:
-            show(f"\n{sensitivity_table(name, found, case).as_text()}")
+            show(f"\n{slab_sensitivities(name, found, case).as_text()}")
 
 
 def _plot(flow: Flow, path: str) -> None:

@@ -22,9 +22,10 @@ from ..flows.results import CHANNEL_COEFFICIENTS, channel, named_among
 from ..flows.simulate import solve
 from ..flows.slab.plan import plan_for
 from ..study.stages.cases.adjoint import point_variables
+from ..study.stages.cases.domain_adjoint import domain_gradients
 from ..study.stages.cases.plan import CaseSummary
 from ..study.stages.cases.records import Point, Sweep
-from ..study.stages.cases.summary import summary_variables, warnings_of
+from ..study.stages.cases.summary import summary_variables, warnings_of, with_gradients
 from ..study.stages.cases.sweep import gathered, read_sweep, request_for
 from ..study.stages.cases.tables import each_point, results_table
 from ..study.task import Task
@@ -158,7 +159,7 @@ def _point(sweep: Sweep, flow: Flow) -> xr.Dataset:
         return netcdf.as_dataset(point_variables([flow]), {})
     from ..study.stages.cases.fields import domain_variables
 
-    return netcdf.as_dataset(domain_variables(flow), {})
+    return with_gradients(*(netcdf.as_dataset(part(flow), {}) for part in (domain_variables, domain_gradients)))
 
 
 def _driven(sweep: Sweep, summary: xr.Dataset) -> list[str]:

@@ -10,7 +10,7 @@ from ..support.files import NO_ROOM, PathLike, is_stream, partial_name
 from ..support.problems import Problems, problems_of
 
 PLOT_ENDINGS = (".png", ".pdf", ".svg")
-PLOT_FLAGS = ("--plot", "--draw")
+PLOT_FLAGS = ("--plot", "--draw", "--sensitivity")
 
 
 def check_outputs(inputs: Sequence[PathLike | None], outputs: Mapping[str, str | None]) -> None:

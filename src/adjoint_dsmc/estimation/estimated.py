@@ -74,7 +74,9 @@ class Estimated:
         def at_worst(by_name: Mapping[str, Array]) -> float:
             return float(sum(np.sum(np.abs(step) * by_name[name]) for name, step in steps.items()))
 
-        error = float(np.linalg.norm(weighted(self._spread))) if self._spread else at_worst(self.gradient_standard_error)
+        error = (
+            float(np.linalg.norm(weighted(self._spread))) if self._spread else at_worst(self.gradient_standard_error)
+        )
         return Slope(float(weighted(self.gradient)), error, at_worst(self.basis_error))
 
     def doubts_basis(self, name: str, tolerated: float = 1e-9) -> bool:

@@ -52,4 +52,6 @@ class ObjectiveSamples:
 def named(flat: Array, shapes: Shapes) -> dict[str, Array]:
     ends = np.cumsum([np.prod(shape) for shape in shapes.values()], dtype=int)
     parts = np.split(flat, ends)
-    return {name: part.reshape(shape + flat.shape[1:]) for (name, shape), part in zip(shapes.items(), parts, strict=False)}
+    return {
+        name: part.reshape(shape + flat.shape[1:]) for (name, shape), part in zip(shapes.items(), parts, strict=False)
+    }

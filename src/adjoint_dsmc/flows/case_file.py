@@ -1,5 +1,6 @@
 """Case files: a flow's physics and its run as YAML. Their settings become flat, with keys like "lower.velocity"."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -102,6 +103,14 @@ def read_case(path: PathLike, changes: Mapping[str, Any] | None = None) -> CaseS
     return settings
 
 
+def boundaries_in(path: Path) -> list[str] | None:
+    """Return the names of a case file's boundaries, of which a slab has none; or None if it cannot be read at all."""
+    try:
+        return boundary_names(key for key, _ in flattened(read_settings(path), Problems()))
+    except InputError:
+        return None
+
+
 def check_setting(key: str, value: Any) -> None:
     """Refuse a value that is wrong whatever the other settings are."""
     field = key.rpartition(".")[2]
@@ -109,7 +118,7 @@ def check_setting(key: str, value: Any) -> None:
         check_boundary_setting(key, value)
     elif key == "axisymmetric":
         checked_flag(key, value)
-    elif key == "cell_size":
+    elif key in ("cell_size", "memory"):
         checked_options({key: value})
     elif field == "gas":
         if not _may_hold_a_mixture(key, value):
@@ -174,7 +183,7 @@ def is_domain(settings: Mapping[str, Any]) -> bool:
 
 
 def case_from(settings: Mapping[str, Any]) -> Case | DomainCase:
-    return _domain_case_from(settings) if is_domain(settings) else slab_case_from(settings)
+    return domain_case_from(settings) if is_domain(settings) else slab_case_from(settings)
 
 
 def slab_case_from(settings: Mapping[str, Any]) -> Case:
@@ -191,7 +200,7 @@ def slab_case_from(settings: Mapping[str, Any]) -> Case:
     return Case.checked(Slab(settings["width"], lower, upper, settings.get("force", 0.0)), gas)
 
 
-def _domain_case_from(settings: Mapping[str, Any]) -> DomainCase:
+def domain_case_from(settings: Mapping[str, Any]) -> DomainCase:
     _refuse_units_without_a_real_gas(settings)
     domain = domain_from(settings)
     pressure = _pressure(settings)
@@ -241,7 +250,7 @@ def request_from(settings: Mapping[str, Any], threads: int) -> Request | DomainR
     if not is_domain(settings):
         return slab_request_from(settings, threads)
     options = {key: settings[key] for key in (*DOMAIN_RUN_KEYS, *OF_A_SLAB) if key in settings}
-    return DomainRequest.checked(_domain_case_from(settings), threads=threads, **{"seed": 0} | options)
+    return DomainRequest.checked(domain_case_from(settings), threads=threads, **{"seed": 0} | options)
 
 
 def slab_request_from(settings: Mapping[str, Any], threads: int) -> Request:
@@ -259,6 +268,8 @@ def setting_from(key: str, value: Any, folder: Path) -> Any:
         return boundary_setting_from(key, value, folder)
     if key == "axisymmetric":
         return flag_from(value)
+    if key == "memory" and (size := re.fullmatch(r"\s*(\d+\.?\d*)\s*([MG])B\s*", str(value))):
+        return round(float(size[1]) * {"M": 1e6, "G": 1e9}[size[2]])
     if key.rpartition(".")[2] == "gas":
         if not isinstance(value, str):
             raise InputError(f"{key} must be a name such as argon, or SPARTA's files, not {value!r}")

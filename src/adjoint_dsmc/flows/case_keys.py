@@ -20,7 +20,7 @@ KINDS["fraction"] = Kind(range=Range(0, 1, excludes_low=True))
 
 PHYSICS_KEYS = (*GAS_OPTIONS, "pressure", *kinds_of(Slab), *SHARED_KEYS, *WALL_KEYS)
 RUN_KEYS = ("seed", "tolerance", "particles", "cells", "dt", "warm_up", "duration", "gradients", "degree")
-DOMAIN_RUN_KEYS = ("seed", "tolerance", "particles", "cell_size", "dt", "warm_up", "duration", "gradients")
+DOMAIN_RUN_KEYS = ("seed", "tolerance", "particles", "cell_size", "dt", "warm_up", "duration", "gradients", "memory")
 TIME_KEYS = ("start.temperature", "t_final", "times")
 DURATIONS = ("dt", "warm_up", "duration", "t_final", "times")
 DENSITIES = ("number_density", "pressure")

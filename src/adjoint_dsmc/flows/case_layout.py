@@ -37,7 +37,7 @@ _MEANT = {
     **dict.fromkeys(("speed", "velocity"), "a wall has a 'velocity', under 'lower' or 'upper'"),
     **dict.fromkeys(("t", "temp", "temperature"), "a wall has a 'temperature', under 'lower' or 'upper'"),
     **dict.fromkeys(("mixture", "composition"), "a mixture's are under 'species', as in {He: 0.5, Xe: 0.5}"),
-    **dict.fromkeys(("axisymmetric", "cell_size"), "it belongs to a case with 'boundaries'"),
+    **dict.fromkeys(("axisymmetric", "cell_size", "memory"), "it belongs to a case with 'boundaries'"),
     "radius": "the distance between the walls is 'width', and a molecule's size is 'diameter'",
 }
 """Words whose nearest key in spelling is not the nearest in meaning."""

@@ -16,6 +16,7 @@ from ..support.files import PathLike
 from ..support.tables import Table
 from .domain.geometry import Domain
 from .domain.output import flow_file as domain_file
+from .domain.output import sensitivity
 from .domain.output.vtk import write_vtk
 from .domain.tape import DomainTape
 from .domain.view import DomainView
@@ -95,6 +96,26 @@ class Flow:
         several = isinstance(objective, list | tuple)
         found = self._view.estimates(objective if several else [objective], wrt)
         return found if several else found[0]
+
+    def sensitivity(self, objective: FlowObjective) -> "Dataset":
+        """Return what pushing a domain's walls into the gas does to a result, along each wall and with its errors."""
+        view = self._of_domain("a sensitivity along its walls")
+        variables = sensitivity.sensitivity_variables(view.tape.case, view.along_walls(objective))
+        return netcdf.as_dataset(variables, {})
+
+    def plot_sensitivity(self, objective: FlowObjective) -> "Figure":
+        """Return a Matplotlib figure of the `sensitivity`, with arrows that show how to lower the result."""
+        from ..support.notebook import new_figure
+
+        view = self._of_domain("a sensitivity along its walls")
+        figure = new_figure(sensitivity.SIZE)
+        view.draw_sensitivity(figure, objective)
+        return figure
+
+    def _of_domain(self, what: str) -> DomainView:
+        if not isinstance(self._view, DomainView):
+            raise InputError(f"only the flow in a domain has {what}; a slab has a gradient in its width")
+        return self._view
 
     def resume(self, *, tolerance: float | None = None, threads: int = 1, start: Start | None = None) -> "Flow":
         """Return this flow with more samples: until it has its size and its tolerance, or a new `tolerance`.

@@ -1,10 +1,10 @@
 """A flow as a model."""
 
-import dataclasses
 from collections.abc import Collection, Mapping, Sequence
 
 from ..flows.case import Case
 from ..flows.case_keys import SHARED_KEYS
+from ..flows.moving import moved_request
 from ..flows.quantities import quantity
 from ..flows.request import Request
 from ..flows.simulate import solve
@@ -35,12 +35,7 @@ class FlowModel:
         self.spans = {name: spans[name] for name in names}
 
     def solve(self, parameters: Mapping[str, Array], wrt: Sequence[str]) -> Solved:
-        start = self._request.start
-        if start and (of_start := {name: parameters[name] for name in start.parameters if name in parameters}):
-            start = start.with_parameters(**of_start)
-        case = self._request.case
-        case = case.with_parameters({name: float(value) for name, value in parameters.items() if name in case.names})
-        found = solve(dataclasses.replace(self._request, case=case, start=start)).estimate(self._objective, wrt)
+        found = solve(moved_request(self._request, parameters)).estimate(self._objective, wrt)
         return Solved(found.value, found.gradient)
 
 

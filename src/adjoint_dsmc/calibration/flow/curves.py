@@ -1,12 +1,13 @@
 """Measurements on flows as curves: along the setting that varies most, with one series for each of the others."""
 
+from collections.abc import Callable, Collection
+
 import numpy as np
 
-from ...flows.case import Case
 from ...flows.case_keys import DENSITIES
 from ...support.checks import Array
 from ...support.units import PURE
-from ..observations.measurements import PLACES, Measurement, column_units
+from ..observations.measurements import PLACES, Measurement
 from ..optimum import Optimum
 from ..result import Axis, FittedCurve, Row, band
 from .experiment import Experiment
@@ -19,14 +20,14 @@ RAREFYING = (*DENSITIES, "width", "collision_rate")
 
 
 class Series:
-    def __init__(self, experiment: Experiment, case: Case) -> None:
+    def __init__(self, experiment: Experiment, with_slope: Collection[str], units_of: Callable[[str], str]) -> None:
+        """A curve may lie along any of the settings `with_slope`."""
         self.experiment = experiment
-        self._in_si = case.gas.in_si
+        self._units_of = units_of
         rows = experiment.rows
         keys = dict.fromkeys(key for row in rows for key in row.conditions)
         counts = {key: len({row.conditions.get(key) for row in rows}) for key in keys}
         self._varying = [key for key in keys if counts[key] > 1]
-        with_slope = (*case.names, *DENSITIES, *PLACES)
         axes = [key for key in self._varying if key in with_slope and all(key in row.conditions for row in rows)]
         self.axis = max(axes, key=counts.__getitem__, default=None)
         """Without one, the rows are drawn by their lines."""
@@ -74,9 +75,6 @@ class Series:
             curves.append(FittedCurve(name, positions, values, band(slopes + in_offsets, optimum)))
         return curves
 
-    def _units_of(self, column: str) -> str:
-        return column_units(column) if self._in_si else PURE
-
     def _at(self, row: Measurement) -> float:
         return float(row.conditions[self.axis] if self.axis else row.line)
 
@@ -99,7 +97,7 @@ class Series:
                 np.r_[shares * curve[0], curve],
                 np.vstack([np.outer(shares, its_slopes[0]), its_slopes]),
             )
-        if self.axis in RAREFYING and knots[0] > 0 and values.min() * values.max() > 0:
+        if self.axis.rpartition(".")[2] in RAREFYING and knots[0] > 0 and values.min() * values.max() > 0:
             # A flux goes as a power of the density at both ends of its range.
             positions = np.geomspace(knots[0], knots[-1], POINTS)
             logarithm = CubicHermiteSpline(np.log(knots), np.log(np.abs(values)), along * knots / values)

@@ -3,6 +3,7 @@
 import collections
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
+from typing import Any
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class Experiment:
         with naming(f"{self.path}, line {row.line}"):
             return changed(changed(self.settings, row.settings), of_flow)
 
-    def case_of(self, row: Measurement, values: Mapping[str, float]) -> Case:
+    def case_of(self, row: Measurement, values: Mapping[str, float]) -> Any:
         settings = self.settings_of(row, values)
         with self.naming(row):
             return slab_case_from(settings)
@@ -88,12 +89,14 @@ class Experiment:
                 return Profile(row.observable, row.conditions["x"] / case.slab.width)
             return Profile(row.observable, row.conditions["place"]) if "place" in row.conditions else row.observable
 
+    def run_for(self, rows: list[int], roughness: float, seed: int) -> CaseSettings:
+        accuracy = roughness * np.min(self.allowed[rows] / self.carried[rows])
+        return {"seed": seed, "gradients": True, "tolerance": float(np.clip(accuracy, FINEST_PLAN, ROUGHEST_PLAN))}
+
     def request(self, rows: list[int], values: Mapping[str, float], roughness: float = 1, seed: int = 0) -> Request:
         """Return the run that suits `roughness` times these rows' allowed errors."""
         first = self.rows[rows[0]]
-        accuracy = roughness * np.min(self.allowed[rows] / self.carried[rows])
-        run = {"seed": seed, "gradients": True, "tolerance": float(np.clip(accuracy, FINEST_PLAN, ROUGHEST_PLAN))}
-        settings = self.settings_of(first, values) | run
+        settings = self.settings_of(first, values) | self.run_for(rows, roughness, seed)
         with self.naming(first):
             return slab_request_from(settings, self.threads)
 

@@ -56,7 +56,7 @@ def _of_cases(experiment: Experiment, fitted: Values) -> tuple[Array, Values]:
         if not (first := experiment.rows[rows[0]]).in_vacuum:
             case = experiment.case_of(first, fitted)
             knudsen[rows] = case.knudsen
-            parameters.append(case.parameters)
+            parameters.append({name: value for name, value in case.parameters.items() if np.ndim(value) == 0})
     common = {name: value for name, value in parameters[0].items() if all(row.get(name) == value for row in parameters)}
     return knudsen, common
 

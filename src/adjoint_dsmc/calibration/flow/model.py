@@ -5,21 +5,23 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...flows.case import Case
-from ...flows.case_file import CaseSettings, changed, check_setting, is_domain, read_case, slab_case_from
+from ...flows.case_file import CaseSettings, changed, check_setting, read_case, slab_case_from
 from ...flows.case_keys import DENSITIES, RUN_KEYS, TIME_KEYS
-from ...flows.domain.geometry import NO_GRADIENTS
 from ...flows.mixture_settings import species_in
 from ...flows.slab.geometry import SIDES
 from ...models.flow import require_independent
 from ...models.spans import lowest_tried
+from ...physics.parameter import Parameter
 from ...support.checks import InputError, real, whole
 from ...support.files import PathLike
 from ...support.machine import usable_cores
 from ...support.problems import Problems, naming
+from ...support.units import PURE
 from ..model import FitModel, Search
-from ..observations.measurements import Measurement, column_units, read_measurements
+from ..observations.measurements import PLACES, Measurement, column_units, read_measurements
 from ..options import FitOptions
 from ..unknowns import Unknown, Unknowns, unknown_of
+from .curves import Series
 from .experiment import Experiment
 from .offsets import Offsets, offset_unknowns
 from .search import GaussNewtonSearch
@@ -27,7 +29,10 @@ from .search import GaussNewtonSearch
 
 class FlowFitModel(FitModel):
     title = "A fit to measurements on flows"
+    experiment = Experiment
+    searcher = GaussNewtonSearch
     rows: list[Measurement]
+    case: Any
 
     def __init__(self, options: FitOptions, case_path: PathLike) -> None:
         super().__init__()
@@ -37,8 +42,6 @@ class FlowFitModel(FitModel):
         self._in_file: CaseSettings | None = None
         with contextlib.suppress(InputError):  # its problems are reported after the table's
             self._in_file = read_case(case_path)
-        if is_domain(self._in_file or {}):
-            raise InputError(f"{case_path}: a fit {NO_GRADIENTS}")
         problems = Problems()
         with problems.noting():
             self._read_table()
@@ -46,10 +49,10 @@ class FlowFitModel(FitModel):
             self._read_case()
         problems.refuse()
         self.gas = self.case.gas
-        self.default_free = _accommodations(self.case)
+        self.default_free = self._default_free()
         self._doubt_the_case()
-        of_case = [unknown_of(parameter, lowest_tried(parameter)) for parameter in self.case.described.values()]
-        self.unknowns = Unknowns([*of_case, *offset_unknowns(self.rows)])
+        of_case = [unknown_of(parameter, lowest_tried(parameter)) for parameter in self._described().values()]
+        self.unknowns = Unknowns([*of_case, *offset_unknowns(self.rows, self.units_of)])
 
     def units_of(self, column: str) -> str:
         return column_units(column)
@@ -61,7 +64,7 @@ class FlowFitModel(FitModel):
             raise InputError(f"{unused[0]} belongs to the fit of a uniform gas, not to one with a case")
         if in_time := [key for key in TIME_KEYS if key in self.settings]:
             raise InputError(f"{self._case_path}: {in_time[0]} belongs to a flow in time, but a fit takes steady flows")
-        require_independent(self.case, free)
+        self._require_independent(free)
         for name in free:
             self._require_common(name)
         settings = dict(self.settings)
@@ -69,11 +72,38 @@ class FlowFitModel(FitModel):
         tolerance = real("tolerance", settings.pop("tolerance"), above=0) if "tolerance" in settings else None
         threads = usable_cores() if options.threads is None else options.threads
         offsets = Offsets(options.file, self.rows, free)
-        experiment = Experiment(options.file, self.rows, self._case_path, settings, tolerance, threads, offsets)
-        return GaussNewtonSearch(experiment, self.case, free, seed)
+        experiment = self.experiment(options.file, self.rows, self._case_path, settings, tolerance, threads, offsets)
+        series = Series(experiment, self._axes(), lambda column: self.units_of(column) if self.gas.in_si else PURE)
+        return self.searcher(series, self._described(), free, seed)
+
+    def _rows_in_table(self) -> tuple[list[Measurement], list[str]]:
+        return read_measurements(self._options.file, species_in(self._in_file or {}))
+
+    def _case_from(self, settings: CaseSettings) -> Any:
+        return slab_case_from(settings)
+
+    def _described(self) -> dict[str, Parameter]:
+        return self.case.described
+
+    def _axes(self) -> list[str]:
+        return [*self.case.names, *DENSITIES, *PLACES]
+
+    def _default_free(self) -> list[str]:
+        return _accommodations(self.case)
+
+    def _require_independent(self, free: Mapping[str, object]) -> None:
+        require_independent(self.case, free)
+
+    def _rivals(self, name: str) -> set[str]:
+        """Return the columns that set a parameter."""
+        rivals = {name, *self.case.shared.get(name, ())}
+        rivals |= {shared for shared, parts in self.case.shared.items() if name in parts}
+        if name.rpartition(".")[2] in DENSITIES:
+            rivals |= set(DENSITIES)
+        return rivals | ({"x"} if name == "width" else set())
 
     def _read_table(self) -> None:
-        rows, ignored = read_measurements(self._options.file, species_in(self._in_file or {}))
+        rows, ignored = self._rows_in_table()
         for name in ignored:
             self._doubt(f"The column '{name}' names no setting of the case, and is ignored.")
         if all(row.in_vacuum for row in rows):
@@ -105,22 +135,23 @@ class FlowFitModel(FitModel):
             raise
         self.first_settings = changed(self.settings, by_row)
 
-    def _case_of(self, row: Measurement) -> Case:
+    def _case_of(self, row: Measurement) -> Any:
         with naming(f"{self._case_path}, with line {row.line} of {self._options.file}"):
-            return slab_case_from(changed(self.settings, row.settings))
+            return self._case_from(changed(self.settings, row.settings))
 
     def _doubt_the_case(self) -> None:
         if not self.gas.in_si and any(row.says_si for row in self.rows):
             self._doubt("The file is in SI units, but Maxwell molecules have k/m = 1. For a real gas, choose one.")
         if not self._options.free:
             for name in self.default_free:
-                if len(parts := list(self.case.shared.get(name, ()))) == len(SIDES):
-                    self._doubt_known_plates(name, parts)
+                self._doubt_default(name)
         for doubt in self.gas.doubts():
             self._doubt(doubt)
 
-    def _doubt_known_plates(self, shared: str, parts: list[str]) -> None:
+    def _doubt_default(self, shared: str) -> None:
         """Warn if the default of one value for both walls overrules what the case says of one."""
+        if len(parts := list(self.case.shared.get(shared, ()))) != len(SIDES):
+            return
         lower, upper = (self.settings.get(part) for part in parts)
         if lower == upper:
             return
@@ -133,14 +164,7 @@ class FlowFitModel(FitModel):
 
     def _require_common(self, name: str) -> None:
         """Refuse a free parameter that a column sets, or whose meaning it changes."""
-        rivals = {name, *self.case.shared.get(name, ())}
-        rivals |= {shared for shared, parts in self.case.shared.items() if name in parts}
-        if name.rpartition(".")[2] in DENSITIES:
-            rivals |= set(DENSITIES)
-        if name in self.gas.parameters:
-            rivals.add("gas")
-        if name == "width":
-            rivals.add("x")
+        rivals = self._rivals(name) | ({"gas"} if name in self.gas.parameters else set())
         for row in self.rows:
             if clash := rivals & set(row.conditions):
                 raise InputError(

@@ -1,13 +1,13 @@
 """Constants that an instrument adds to what the gas carries, such as the heat that is radiated."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from ...flows.results import channel, profiles, result_named
 from ...support.checks import InputError
 from ...support.files import PathLike
-from ..observations.measurements import Measurement, column_units
+from ..observations.measurements import Measurement
 from ..unknowns import ANY, Unknown
 
 OFFSET = "offset"
@@ -27,12 +27,12 @@ def _observables_by_offset(rows: Sequence[Measurement]) -> dict[str, str]:
     return {OFFSET: rows[0].observable} | {f"{row.observable}.{OFFSET}": row.observable for row in rows}
 
 
-def offset_unknowns(rows: Sequence[Measurement]) -> list[Unknown]:
+def offset_unknowns(rows: Sequence[Measurement], units_of: Callable[[str], str]) -> list[Unknown]:
     return [
         Unknown(
             name=name,
             guess=_mean_in_vacuum(rows, observable),
-            units=column_units(observable),
+            units=units_of(observable),
             limits=ANY,
             least_size=max(max(abs(row.value), row.uncertainty or 0) for row in rows if row.observable == observable),
             is_difference=True,

@@ -68,6 +68,11 @@ class Predictor:
         self._doubts: list[str] = []
         self._forward_solves = 0
 
+    @staticmethod
+    def needs_run(experiment: Experiment, rows: list[int], values: Mapping[str, float]) -> bool:
+        """Refuse a flow that has neither a run nor laws."""
+        return not experiment.rows[rows[0]].in_vacuum and not takes_laws(experiment, rows, values)
+
     def predict(self, values: Mapping[str, float], roughness: float, seed: int) -> TablePrediction:
         """Run each flow until its rows have `roughness` times their allowed errors."""
         self._doubts = []

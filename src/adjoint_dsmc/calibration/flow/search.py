@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...flows.case import Case
+from ...physics.parameter import Parameter
 from ...support.checks import Array
 from ...support.forecast import Forecast
 from ...support.problems import Problems
@@ -15,10 +15,8 @@ from ..optimum import FAINTEST, Linearised, Optimum, concluded, stopped_at
 from ..result import Findings
 from ..unknowns import Unknown
 from .curves import Series
-from .experiment import Experiment
 from .findings import findings_of
 from .predictor import Predictor, TablePrediction
-from .switch_over import takes_laws
 from .time_left import TimeLeft
 
 ROUGHNESS = (10, 3, 1)
@@ -37,21 +35,24 @@ class _Reached(NamedTuple):
 
 
 class GaussNewtonSearch(Search):
-    def __init__(self, experiment: Experiment, case: Case, free: Mapping[str, Unknown], seed: int) -> None:
-        """`case` is that of the first row with gas."""
+    predictor = Predictor
+
+    def __init__(
+        self, series: Series, described: Mapping[str, Parameter], free: Mapping[str, Unknown], seed: int
+    ) -> None:
+        """The parameters are `described` as in the first row with gas."""
         self.free = free
-        self._experiment = experiment
+        self._experiment = series.experiment
         self._seed = seed
-        self._series = Series(experiment, case)
+        self._series = series
         self._to_run = self._flows_to_run()
-        described = case.described
         self._can_change_sign = any(described[name].drives for name in free if name in described)
         """If not, a fit to data of the wrong sign can only creep toward no flux at all, by ever slower flows."""
         self._reached: _Reached | None = None
 
     def run(self, trials: Trials, forecast: Forecast) -> Findings:
         time_left = TimeLeft(len(self._experiment.flows), self._to_run, forecast)
-        predictor = Predictor(self._experiment, list(self.free), self._series.axis, len(self._to_run), time_left)
+        predictor = self.predictor(self._experiment, list(self.free), self._series.axis, len(self._to_run), time_left)
         phases = self._phases()
         phase = 0
         x = np.array([unknown.guess for unknown in self.free.values()])
@@ -97,7 +98,7 @@ class GaussNewtonSearch(Search):
         problems = Problems()
         for index, rows in enumerate(experiment.flows):
             with problems.noting():
-                if not experiment.rows[rows[0]].in_vacuum and not takes_laws(experiment, rows, guess):
+                if self.predictor.needs_run(experiment, rows, guess):
                     to_run.append(index)
         problems.refuse()
         return to_run

@@ -113,7 +113,7 @@ def read_measurements(path: PathLike, species: Sequence[str] = ()) -> tuple[list
 def _measurement(entry: Entry, cells: CellReader, words: Vocabulary, folder: Path) -> Measurement:
     line = entry.line
     settings = {key: cell for key, cell in entry.conditions.items() if key not in (*PLACES, "time")}
-    conditions = {key: _setting(line, key, cell, cells, folder) for key, cell in settings.items()}
+    conditions = {key: setting_in(line, key, cell, cells, folder) for key, cell in settings.items()}
     if set(DENSITIES) <= set(settings):
         both = " and ".join(f"'{settings[key].heading}'" for key in DENSITIES)
         cells.refuse(line, f"give number_density or pressure, not both of the columns {both}")
@@ -134,7 +134,7 @@ def _measurement(entry: Entry, cells: CellReader, words: Vocabulary, folder: Pat
     return Measurement(name, in_order, value, uncertainty, line, has_units(entry))
 
 
-def _setting(line: int, key: str, cell: Cell, cells: CellReader, folder: Path) -> float | str:
+def setting_in(line: int, key: str, cell: Cell, cells: CellReader, folder: Path) -> float | str:
     """A density or a pressure may be 0, for a row that was measured in a vacuum."""
     if is_empty(cell) and not spreadsheet.is_error(cell.text):
         cells.refuse(line, f"the {key} is missing; a setting's column needs a value in every row")
@@ -146,7 +146,7 @@ def _setting(line: int, key: str, cell: Cell, cells: CellReader, folder: Path) -
             check_setting(key, gas)
             return gas
         return cell.text
-    value = cells.number(line, key, cell, column_units(key))
+    value = cells.number(line, key, cell, si_units_of(key))
     if key == "number_density" and cell.heading.lower() == "n" and 0 < value < LEAST_DENSITY:
         cells.refuse(
             line,

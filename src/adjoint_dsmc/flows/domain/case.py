@@ -207,7 +207,7 @@ class DomainCase:
     @functools.cached_property
     def coldest(self) -> float:
         """The least temperature of a wall or a reservoir."""
-        return min(each.temperature for each in (*self.walls.values(), *self.reservoirs.values()))
+        return min(each.temperature for each in self._of_kind(Opening | WallLaw).values()) / self.temperature_unit
 
     @functools.cached_property
     def accommodation(self) -> Array:

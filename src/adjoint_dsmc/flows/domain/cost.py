@@ -10,6 +10,9 @@ SECONDS_TO_PREPARE = 3
 SECONDS_A_CELL = 3e-5
 LEAST_BYTES = 1e8
 COPIES_OF_TAPE = 8
+WITH_GRADIENTS = 2
+SHARE_ON_TAPE = 0.5
+"""Of the gradients' memory, at most."""
 
 
 def cost_of(plan: DomainPlan) -> FlowCost:
@@ -21,4 +24,8 @@ def cost_of(plan: DomainPlan) -> FlowCost:
     places = len(layout.mesh) + len(layout.panels.area)
     tape_bytes = 40.0 * SLICES * places * len(layout.case.scaled_gas)
     seconds = SECONDS_TO_PREPARE + SECONDS_A_CELL * plan.resolution.cells + each_step * plan.expected_work
-    return FlowCost(seconds, LEAST_BYTES + 2 * plan.memory_bytes + COPIES_OF_TAPE * tape_bytes, tape_bytes)
+    memory = LEAST_BYTES + 2 * plan.memory_bytes + COPIES_OF_TAPE * tape_bytes
+    if not plan.request.gradients:
+        return FlowCost(seconds, memory, tape_bytes)
+    budget = plan.request.budget
+    return FlowCost(WITH_GRADIENTS * seconds, memory + budget, tape_bytes + SHARE_ON_TAPE * budget)

@@ -10,6 +10,7 @@ from .case import DomainCase, Reservoir
 from .diffusion import E_FOLDINGS
 from .estimator import DomainEstimator
 from .plan import DomainPlan, aim_of, start_mismatch
+from .results import OUTFLOW, NamedResult
 from .tape import DomainTape
 
 DISTURBING = 0.02
@@ -97,7 +98,8 @@ def _signal(estimator: DomainEstimator, arrivals: Array) -> float:
         area = max(case.frontal_area(wall) for wall in case.walls)
         return case.stream.density * case.stream.speed * min(drives.stream, 1) * area
     if drives.pressure:
-        return max(*(abs(estimator.taken([opening]).molecules[0]) for opening in case.reservoirs), 1e-300)
+        flows = (estimator.taken(NamedResult(OUTFLOW, (opening,), "")) for opening in case.reservoirs)
+        return max(*(abs(taken.molecules[0]) for taken in flows), 1e-300)
     on_walls = arrivals[case.is_wall[estimator.tape.panels.faces.boundary]].sum()
     return max(on_walls * min(max(drives), 1) ** 2 / 4, 1e-300)
 

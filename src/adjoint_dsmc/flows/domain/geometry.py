@@ -16,8 +16,6 @@ from .outline import Outline, outline_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-NO_GRADIENTS = "needs gradients, which a flow between two walls has, but a flow in a domain has not"
-
 
 @dataclass(frozen=True)
 class Domain:

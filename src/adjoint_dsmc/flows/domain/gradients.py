@@ -2,24 +2,27 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ...estimation.estimated import Estimated
-from ...estimation.jackknife import Margin, beyond_noise, pseudo_values, share_missed, without_each
+from ...estimation.estimated import Estimated, Slope
+from ...estimation.jackknife import Margin, beyond_noise, pseudo_values, share_missed, standard_error, without_each
 from ...estimation.objective_samples import ObjectiveSamples
-from ...support.checks import Array, InputError, suggestion
+from ...support.checks import Array, InputError
 from ..stopping import TOO_FEW
 from . import parameters
 from .adjoint import identities
 from .adjoint.chain_rule import ChainRule
+from .adjoint.pushing import bumps_on
 from .adjoint.solve import Adjoint
 from .adjoint.sums import PROBE_GROUPS
 from .adjoint.tallies import tally_of
 from .estimator import DomainEstimator, terms_of
+from .points import corners_of
 from .results import NamedResult
 from .tape import DomainTape
 
@@ -32,108 +35,168 @@ ROUGH = np.radians(60)
 """The most by which a wall may turn to and fro within an element."""
 
 
+class AlongWall(NamedTuple):
+    """What pushing a wall into the gas is worth, for each unit of the volume that it sweeps, in the user's units."""
+
+    places: Array
+    points: Array
+    normals: Array
+    values: Array
+    errors: Array
+    basis_errors: Array
+    whole: Slope
+    """For a unit of length by which all of it is pushed."""
+
+    @property
+    def stated(self) -> tuple[Array, Array, Array]:
+        return self.values, self.errors, self.basis_errors
+
+
+def is_solvable(tape: DomainTape) -> bool:
+    return tape.adjoint is not None and int(np.count_nonzero(tape.adjoint.exposure)) >= FEWEST_GROUPS
+
+
+def require_solvable(tape: DomainTape) -> None:
+    if not tape.adjoint:
+        raise InputError("this flow was run or saved with gradients=False, so it has only values; run it again")
+    if not is_solvable(tape):
+        raise InputError("this flow was stopped before it had sampled its gradients; resume it")
+
+
 def gradient_names(tape: DomainTape, wrt: Any) -> list[str]:
     """Return the parameters that were asked for; by default, all in which there is a gradient."""
     case = tape.case
-    without = set() if case.scaled_gas.collides else set(case.gas.parameters)
     if wrt is None:
-        is_solvable = tape.adjoint and np.count_nonzero(tape.adjoint.exposure) >= FEWEST_GROUPS
-        return [name for name in parameters.independent(case) if name not in without] if is_solvable else []
+        return parameters.differentiable(case, parameters.independent(case)) if is_solvable(tape) else []
     if not isinstance(wrt := [wrt] if isinstance(wrt, str) else wrt, Sequence):
         raise InputError(f"wrt must be a list of names, not {wrt!r}")
-    if wrt and not tape.adjoint:
-        raise InputError("this flow was run or saved with gradients=False, so it has only values; run it again")
-    if wrt and tape.adjoint and np.count_nonzero(tape.adjoint.exposure) < FEWEST_GROUPS:
-        raise InputError("this flow was stopped before it had sampled its gradients; resume it")
-    return checked_names(case, wrt)
+    if wrt:
+        require_solvable(tape)
+    return parameters.checked_names(case, wrt)
 
 
-def checked_names(case: Any, wrt: Sequence[Any]) -> list[str]:
-    known = parameters.described(case)
-    for name in map(str, wrt):
-        owner, _, key = name.rpartition(".")
-        if name not in known and key == parameters.POINTS and owner in case.names:
-            raise InputError(f"only a wall has a gradient in its points, and {owner} is none")
-        if name not in known:
-            raise InputError(f"this flow has no gradient in '{name}'; {suggestion(name, known)}")
-        if name in case.gas.parameters and not case.scaled_gas.collides:
-            raise InputError(f"a domain without collisions has no gradient in '{name}'; give the gas a few")
-    return list(dict.fromkeys(wrt))
+class _Slopes(NamedTuple):
+    """Of a result or an objective: in the user's units, for steps in the solver's. The second axis is the basis, of
+    which the coarse one is last; and in the last two, the identity."""
 
-
-class _Term(NamedTuple):
-    """In the user's units."""
-
-    values: Array
-    slopes: Array
-    coarse_slopes: Array
+    rows: Array
+    in_time: Array
+    corners: Array
     of_flow: Array
+    """The parts of the identities that check all gradients, and then of the one that checks those in the shape."""
     of_shape: Array
-    """The parts of the identities that check all gradients, (sample, identity, part), and of that for the points."""
+
+    def basis_error(self, by_basis: Array, is_shape: Array | bool) -> Array:
+        """`by_basis` is (sample, basis, entry)."""
+        missed = np.maximum(share_missed(self.of_flow, CLEAR_GAP), is_shape * share_missed(self.of_shape, CLEAR_GAP))
+        gap = beyond_noise(by_basis[:, 1] - by_basis[:, 0], CLEAR_GAP)
+        return np.maximum(gap / COARSER, missed * np.abs(by_basis[0, 0]))
 
 
 class DomainGradients:
     def __init__(self, estimator: DomainEstimator) -> None:
+        require_solvable(estimator.tape)
+        assert estimator.tape.adjoint is not None
         self.tape = estimator.tape
         self.values = estimator
-        assert self.tape.adjoint is not None
-        self.sums = self.tape.adjoint
+        self.sums = estimator.tape.adjoint
         self.ledger = self.sums.ledger
         self.chain_rule = ChainRule(self.ledger)
         self.by_groups = DomainEstimator(self.tape, self._rates)
 
     def _rates(self, sums: Array, exposure: Array) -> Array:
         """Return the samples that go with the adjoint's. A group that it has given up is never left out."""
-        kept = np.r_[True, self.sums.exposure > 0]
-        totals = (without_each(each.reshape(PROBE_GROUPS, -1, *each.shape[1:]).sum(axis=1)) for each in (sums, exposure))
-        return np.divide(*(total.T for total in totals)).T[kept]
+        totals = [
+            without_each(each.reshape(PROBE_GROUPS, -1, *each.shape[1:]).sum(axis=1)) for each in (sums, exposure)
+        ]
+        return (totals[0].T / totals[1]).T[np.r_[True, self.sums.exposure > 0]]
 
     @functools.cached_property
     def adjoint(self) -> Adjoint:
         return Adjoint(self.sums)
 
-    def estimate(self, objective: Any, names: Sequence[str]) -> Estimated:
-        terms = self._terms(terms_of(objective, self.tape.case), names)
-        samples = ObjectiveSamples(objective, np.transpose([term.values for term in terms]))
-        slopes, coarse, of_flow, of_shape = (samples.change(np.stack(each, axis=1)) for each in [*zip(*terms, strict=True)][1:])
+    def estimates(self, objectives: Sequence[Any], names: Sequence[str]) -> list[Estimated]:
         shapes = {name: np.shape(self.chain_rule.described[name].value) for name in names}
-        is_point = np.repeat([name.endswith(f".{parameters.POINTS}") for name in names], [np.prod(each, dtype=int) for each in shapes.values()])
-        missed = np.maximum(share_missed(of_flow, CLEAR_GAP), is_point * share_missed(of_shape, CLEAR_GAP))
-        basis_error = np.maximum(beyond_noise(coarse - slopes, CLEAR_GAP) / COARSER, missed * np.abs(slopes[0]))
-        found = samples.estimated(slopes, basis_error, shapes, self.tape.settings.particles)
-        (value,) = self.values.estimates([objective])
-        return dataclasses.replace(found, value=value.value, value_standard_error=value.value_standard_error)
+        is_shape = np.repeat(list(map(parameters.is_shape, names)), list(map(math.prod, shapes.values())))
+        found = []
+        for (samples, slopes), value in zip(self._solved(objectives), self.values.estimates(objectives), strict=True):
+            by_basis = np.stack([self._by_name(slopes, names, basis) for basis in range(2)], axis=1)
+            estimated = samples.estimated(
+                by_basis[:, 0], slopes.basis_error(by_basis, is_shape), shapes, value.particles
+            )
+            found.append(
+                dataclasses.replace(estimated, value=value.value, value_standard_error=value.value_standard_error)
+            )
+        return found
 
     def by_group(self, results: Sequence[Any], names: Sequence[str]) -> tuple[Array, Array]:
         """Return (group, result) and (group, result, entry of the parameters), which scatter like independent runs."""
-        terms = self._terms([terms_of(result, self.tape.case)[0] for result in results], names)
-        values = np.stack([term.values for term in terms], axis=1)
-        return pseudo_values(values), pseudo_values(np.stack([term.slopes for term in terms], axis=1))
+        solved = self._solved(results)
+        values = np.stack([samples.values for samples, _ in solved], axis=1)
+        return pseudo_values(values), pseudo_values(
+            np.stack([self._by_name(each, names) for _, each in solved], axis=1)
+        )
 
-    def _terms(self, results: Sequence[NamedResult], names: Sequence[str]) -> list[_Term]:
+    def along_walls(self, objectives: Sequence[Any]) -> list[dict[str, AlongWall]]:
+        """What a coefficient gains from its frontal area is credited to the nearest station."""
+        from scipy.spatial import KDTree
+
+        case = self.tape.case
+        elements = self.ledger.elements
+        length = case.units.length
+        nearest = KDTree(elements.places).query(corners_of(case.outline.faces)[0])[1]
+        bumps = {case.names[wall]: bumps_on(elements, wall) for wall in case.walls}
+        found = []
+        for _, slopes in self._solved(objectives):
+            in_stations = slopes.rows[..., self.ledger.station_rows(np.arange(len(elements.places))).T]
+            np.add.at(np.moveaxis(in_stations, 2, 0), nearest, np.moveaxis(slopes.corners[:, :, :-1], 2, 0))
+            walls = {}
+            for name, own in bumps.items():
+                pushes = np.einsum("nbsk,psk->nbp", in_stations, own.moves) / length
+                pushes = np.dstack([pushes / (own.areas * length ** (1 + elements.axisymmetric)), pushes.sum(axis=2)])
+                stated = np.array([pushes[0, 0], standard_error(pushes[:, 0]), slopes.basis_error(pushes, True)])
+                points = case.outline.unscaled(own.points)
+                values, errors, basis_errors = stated[:, :-1]
+                whole = Slope(*stated[:, -1].tolist())
+                walls[name] = AlongWall(own.places, points, own.normals, values, errors, basis_errors, whole)
+            found.append(walls)
+        return found
+
+    def _by_name(self, slopes: _Slopes, names: Sequence[str], basis: int = 0) -> Array:
+        with threadpool_limits(1):
+            return self.chain_rule.by_name(slopes.rows[:, basis], slopes.in_time[:, basis], slopes.corners[:, 0], names)
+
+    def _solved(self, objectives: Sequence[Any]) -> list[tuple[ObjectiveSamples, _Slopes]]:
+        terms = [terms_of(objective, self.tape.case) for objective in objectives]
+        results = list(dict.fromkeys(named for own in terms for named in own))
+        slopes = dict(zip(results, self._of_results(results), strict=True))
+        found = []
+        for objective, own in zip(objectives, terms, strict=True):
+            samples = ObjectiveSamples(objective, np.transpose([self.by_groups.samples(named) for named in own]))
+            fields = zip(*(slopes[named] for named in own), strict=True)
+            found.append((samples, _Slopes(*(samples.change(np.stack(field, axis=1)) for field in fields))))
+        return found
+
+    def _of_results(self, results: Sequence[NamedResult]) -> Iterator[_Slopes]:
         tape = self.tape
         ledger = self.ledger
-        chain_rule = self.chain_rule
         gains = self.by_groups.gains
         tallies = [tally_of(ledger, tape.panels, gains, named, self.values.counted(named)) for named in results]
         factors = np.array([tally.factors for tally in tallies])
-        terms = []
         with threadpool_limits(1):  # BLAS's own threads could change the last bits
             solutions = self.adjoint.solved(factors), self.adjoint.solved(factors, coarse=True)
-            for place, (named, tally) in enumerate(zip(results, tallies, strict=True)):
-                unit = tape.case.unit(named.result.si_units(tape.case))
-                slopes = [
-                    chain_rule.by_name(rows[:, place] + tally.rows, in_time[:, place], tally.corners, names)
-                    for rows, in_time in solutions
-                ]
-                rows, in_time = (each[:, place] for each in solutions[0])
-                of_speeds = identities.of_speeds(ledger, rows, tally.by_gain)
-                of_density = identities.of_density(ledger, rows, tally.by_gain, chain_rule.in_densities(rows, in_time))
-                of_density = np.pad(of_density, [(0, 0), (0, of_speeds.shape[1] - of_density.shape[1])])
-                of_flow = np.stack([of_speeds, of_density], axis=1)
-                of_shape = identities.of_lengths(ledger, rows, tally.by_gain)[:, None]
-                terms.append(_Term(self.by_groups.samples(named), *(unit * each for each in (*slopes, of_flow, of_shape))))
-        return terms
+        for place, (named, tally) in enumerate(zip(results, tallies, strict=True)):
+            rows = np.stack([solved.rows[:, place] for solved in solutions], axis=1)
+            in_time = np.stack([solved.in_time[:, place] for solved in solutions], axis=1)
+            in_densities = self.chain_rule.in_densities(rows[:, 0], in_time[:, 0])
+            of_speeds = identities.of_speeds(ledger, rows[:, 0], tally.by_gain)
+            of_density = identities.of_density(ledger, rows[:, 0], tally.by_gain, in_densities)
+            of_density = np.pad(of_density, [(0, 0), (0, of_speeds.shape[1] - of_density.shape[1])])
+            of_flow = np.stack([of_speeds, of_density], axis=1)
+            of_shape = identities.of_lengths(ledger, rows[:, 0], tally.by_gain)[:, None]
+            unit = tape.case.unit(named.result.si_units(tape.case))
+            scaled = rows + tally.rows[:, None], in_time, tally.corners[:, None], of_flow, of_shape
+            yield _Slopes(*(unit * each for each in scaled))
 
     def doubts(self, names: Sequence[str]) -> list[str]:
         """Say what the errors of the gradients cannot show."""

@@ -26,7 +26,12 @@ class Load(PointObservable):
         if not isinstance(self.name, str) or "." not in self.name or self.name.rpartition(".")[2] not in LOADS:
             raise InputError(f"a load is a wall's {', '.join(LOADS)}, as in 'body.pressure'; not {self.name!r}")
         places: Any = finite_array("place", self.place)
-        if places.shape not in ((), (2,)) or places.min() < 0 or places.max() > 1 or np.any(np.diff([*places.flat]) <= 0):
+        if (
+            places.shape not in ((), (2,))
+            or places.min() < 0
+            or places.max() > 1
+            or np.any(np.diff([*places.flat]) <= 0)
+        ):
             raise InputError(
                 f"place must be a share of the wall's length from 0 to 1, or a rising pair of them, not {self.place!r}"
             )

@@ -2,8 +2,9 @@
 
 import collections
 import dataclasses
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from ...physics.gas import BOLTZMANN
 from ...physics.mixture import Mixture
 from ...physics.parameter import DENSITY, SIGNED, Kind, Parameter, Typical, kinds_of
 from ...physics.walls import Wall, WallLaw
+from ...support.checks import Array, InputError, suggestion
 from ...support.problems import naming
+from ..case_keys import BOUNDARIES
 from .boundaries import Boundary, Opening
 from .case import DomainCase
 from .geometry import Domain
@@ -21,7 +24,7 @@ from .points import freedom_of
 POINTS = "points"
 FILLING = ("number_density", "pressure")
 """Either says how much gas lies behind an opening."""
-_OF_OPENING = kinds_of(Wall) | {"number_density": DENSITY, "pressure": Kind("Pa", drives=True)}
+_OF_OPENING = {**kinds_of(Wall), "number_density": DENSITY, "pressure": Kind("Pa", drives=True)}
 
 
 def independent(case: DomainCase) -> dict[str, Any]:
@@ -66,12 +69,70 @@ def described(case: DomainCase) -> dict[str, Parameter]:
     return found
 
 
+def is_shape(name: str) -> bool:
+    return name.endswith(f".{POINTS}")
+
+
+def differentiable(case: DomainCase, names: Iterable[str]) -> list[str]:
+    """Without collisions, nothing tells what one would do."""
+    return [name for name in names if case.scaled_gas.collides or name not in case.gas.parameters]
+
+
+def entries_of(case: DomainCase, names: Iterable[str]) -> dict[str, tuple[str, Array]]:
+    """Return the name and a unit step of each number, by labels such as "diameter" and "stream.velocity[0]"."""
+    known = described(case)
+    entries = {}
+    for name in names:
+        shape = np.shape(known[name].value)
+        for index, step in zip(np.ndindex(shape), np.eye(math.prod(shape)), strict=True):
+            entries[f"{name}{list(index) or ''}"] = name, step.reshape(shape)
+    return entries
+
+
+def direction_of(case: DomainCase, key: str, settings: Mapping[str, Any]) -> dict[str, float]:
+    """Return how far each parameter moves for a unit step of a case file's key; or nothing if that is not known.
+
+    The gas's density or pressure is that of the openings without their own.
+    """
+    known = described(case)
+    name = key.removeprefix(f"{BOUNDARIES}.")
+    if key in FILLING and case.reservoirs:
+        owners = [case.names[number] for number in case.reservoirs]
+        filled = [owner for owner in owners if not case.domain.boundaries[owner].numbers.keys() & set(FILLING)]
+        return {f"{owner}.number_density": case.number_density / settings[key] for owner in filled}
+    if key in FILLING:
+        return {"number_density": case.number_density / settings[key]}
+    thins_the_gas = name.endswith(".temperature") and "pressure" in settings
+    if name not in differentiable(case, known) or np.ndim(known[name].value) or thins_the_gas:
+        return {}
+    return {name: 1.0}
+
+
+def checked_names(case: DomainCase, wrt: Sequence[Any]) -> list[str]:
+    known = described(case)
+    for name in map(str, wrt):
+        owner, _, key = name.rpartition(".")
+        if name not in known and key == POINTS and owner in case.names:
+            raise InputError(f"only a wall has a gradient in its points, and {owner} is none")
+        if name not in known:
+            raise InputError(f"this flow has no gradient in '{name}'; {suggestion(name, known)}")
+        if name in case.gas.parameters and not case.scaled_gas.collides:
+            raise InputError(f"a domain without collisions has no gradient in '{name}'; give the gas a few")
+    return list(dict.fromkeys(wrt))
+
+
+def require_independent(case: DomainCase, free: Sequence[str]) -> None:
+    for first, second in itertools.combinations(free, 2):
+        if moved_by(case, first) & moved_by(case, second):
+            raise InputError(f"{first} and {second} move the same number, so only one of them can be free")
+
+
 def moved_by(case: DomainCase, name: str) -> set[str]:
     """Return what a name moves. Two names that move the same cannot both be free."""
     owner, _, key = name.rpartition(".")
     densities = {f"{case.names[number]}.number_density" for number in case.reservoirs}
     if name == "number_density":
-        return {name, *densities, *(f"{each}.number_density" for each in case.scaled_gas.names)}
+        return {name, *densities, *(f"{each}.number_density" for each in case.scaled_gas.names if each)}
     if key in FILLING and owner in case.names:
         return {f"{owner}.number_density"}
     return set(shared(case).get(name, [name]))

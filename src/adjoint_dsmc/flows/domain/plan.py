@@ -193,4 +193,5 @@ def refuse_oversized(plan: DomainPlan, here: bool = True) -> None:
             f"It has Kn = {request.case.knudsen:.2g}; a thinner gas, a smaller domain or a looser tolerance costs less"
         )
     if here:
-        require_memory(f"this flow, with {plan.chains * plan.particles:.2g} particles,", plan.memory_bytes)
+        needed = plan.memory_bytes + request.gradients * request.budget / 2
+        require_memory(f"this flow, with {plan.chains * plan.particles:.2g} particles,", needed)

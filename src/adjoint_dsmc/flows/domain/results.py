@@ -75,8 +75,12 @@ OUTFLOW = DomainResult(
 )
 OF_EVERY_BOUNDARY = (FORCE_X, FORCE_Y, HEAT_TAKEN, OUTFLOW)
 OF_WALLS = (
-    DomainResult("pressure", "mean pressure on a wall", "Pa", "Pa", lambda taken, *_: taken.pressure, True, is_mean=True),
-    DomainResult("shear", "mean shear stress along a wall", "Pa", "Pa", lambda taken, *_: taken.shear, True, is_mean=True),
+    DomainResult(
+        "pressure", "mean pressure on a wall", "Pa", "Pa", lambda taken, *_: taken.pressure, True, is_mean=True
+    ),
+    DomainResult(
+        "shear", "mean shear stress along a wall", "Pa", "Pa", lambda taken, *_: taken.shear, True, is_mean=True
+    ),
     DomainResult("drag_coefficient", "drag coefficient", "1", "1", _coefficient(False), True, needs_stream=True),
     DomainResult("lift_coefficient", "lift coefficient", "1", "1", _coefficient(True), True, needs_stream=True),
 )

@@ -61,7 +61,7 @@ class DomainRun:
             """These are whole chains, and whole groups of the adjoint's sums."""
             for group in range(slices.start // in_group, slices.stop // in_group):
                 seed = derived_seed(self.plan.request.seed, "probes", self.rounds, group)
-                recorder = self.sampler and Recorder(self.sampler, seed)
+                recorder = Recorder(self.sampler, seed) if self.sampler else None
                 for place in range(group * in_group, (group + 1) * in_group):
                     finished[place] = self.chains[place // each].sample(int(lengths[place % each]), recorder)
                 if recorder:

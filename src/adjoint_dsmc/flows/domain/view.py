@@ -6,17 +6,20 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ...estimation.estimated import BasisWarning, Estimated, EstimateWarning
+from ...physics.objective import Objective
 from ...physics.start import Start
 from ...support import netcdf
 from ...support.checks import InputError
 from ...support.tables import Table
+from . import parameters
 from .estimator import DomainEstimator
-from .gradients import DomainGradients, gradient_names
+from .gradients import AlongWall, DomainGradients, gradient_names, is_solvable
 from .output import flow_file
 from .output.figure import SIZE, draw_fields
+from .output.sensitivity import draw_sensitivity
 from .output.table import result_table
 from .output.variables import variables_of
-from .results import driven_results
+from .results import driven_results, result_of
 from .tape import DomainTape, joined_tape
 
 TOLERATED_ERROR = 0.03
@@ -30,6 +33,10 @@ class DomainView:
         self.tape = tape
         self.estimator = DomainEstimator(tape)
 
+    @property
+    def has_gradients(self) -> bool:
+        return is_solvable(self.tape)
+
     @functools.cached_property
     def gradients(self) -> DomainGradients:
         return DomainGradients(self.estimator)
@@ -38,7 +45,7 @@ class DomainView:
         names = gradient_names(self.tape, wrt)
         if not names:
             return self.estimator.estimates(objectives)
-        found = [self.gradients.estimate(objective, names) for objective in objectives]
+        found = self.gradients.estimates(objectives, names)
         for doubt in self.gradients.doubts(names):
             warnings.warn(doubt, EstimateWarning, stacklevel=3)
         if doubted := [name for name in names if any(each.doubts_basis(name, TOLERATED_ERROR) for each in found)]:
@@ -48,6 +55,25 @@ class DomainView:
             )
             warnings.warn(message, BasisWarning, stacklevel=3)
         return found
+
+    def along_walls(self, objective: Any) -> dict[str, AlongWall]:
+        case = self.tape.case
+        if not case.walls:
+            raise InputError("this domain has no wall")
+        if isinstance(objective, list | tuple):
+            raise InputError("a sensitivity is that of one result or objective, not of a list")
+        for doubt in self.gradients.doubts(list(parameters.independent(case))):
+            warnings.warn(doubt, EstimateWarning, stacklevel=3)
+        return self.gradients.along_walls([objective])[0]
+
+    def draw_sensitivity(self, figure: Any, objective: Any) -> None:
+        case = self.tape.case
+        walls = self.along_walls(objective)
+        if isinstance(objective, Objective):
+            draw_sensitivity(figure, case, walls, "the objective")
+        else:
+            units = result_of(objective, case).result.units_for(case).removeprefix("1")
+            draw_sensitivity(figure, case, walls, getattr(objective, "name", objective), units)
 
     def driven_estimates(self) -> list[Estimated]:
         return self.estimator.estimates(driven_results(self.tape.case))

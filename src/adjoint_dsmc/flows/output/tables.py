@@ -1,6 +1,10 @@
 """A flow's main results and their sensitivities, as tables."""
 
-from ...estimation.estimated import MOSTLY_NOISE, Estimated
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ...estimation.estimated import CLEAR_OF_ZERO, MOSTLY_NOISE, Estimated, Slope
 from ...support.tables import Table, plus_minus
 from ..case import KNUDSEN, RAREFACTION, Case
 from ..results import FLOW_RESULTS, by_species, units_of
@@ -33,23 +37,36 @@ def flux_table(estimator: SlabEstimator) -> Table:
     return Table(title, ["result", "value", "units"], rows, notes)
 
 
-def sensitivity_table(result: str, found: Estimated, case: Case) -> Table:
+class Sensitivity(NamedTuple):
+    slope: Slope
+    scale: float
+    units: str
+    """Of the parameter."""
+
+
+def slab_sensitivities(result: str, found: Estimated, case: Case) -> Table:
+    entries = {
+        name: Sensitivity(found.along({name: 1.0}), parameter.scale, parameter.units if case.in_si else "")
+        for name, parameter in case.described.items()
+        if name in found.gradient
+    }
+    return sensitivity_table(result, units_of(result, case.in_si), entries)
+
+
+def sensitivity_table(result: str, units: str, entries: Mapping[str, Sensitivity]) -> Table:
     """Rank the parameters by how far a step of one percent of their scale moves the result. Noise is not ranked."""
-    described = case.described
-    steps = {name: 0.01 * parameter.scale for name, parameter in described.items() if name in found.gradient}
-    changes = {name: float(found.gradient[name]) * step for name, step in steps.items() if not found.is_noise(name)}
+    changes = {
+        name: 0.01 * scale * slope.value
+        for name, (slope, scale, _) in entries.items()
+        if abs(slope.value) >= CLEAR_OF_ZERO * math.hypot(slope.standard_error, slope.basis_error)
+    }
     ranked = sorted(changes, key=lambda name: -abs(changes[name]))
-    units = units_of(result, case.in_si).removeprefix("1")
-    rows = [
-        [
-            name,
-            plus_minus(float(found.gradient[name]), float(found.gradient_standard_error[name])),
-            f"{found.basis_error[name]:.1g}" if found.basis_error[name] else "",
-            f"{steps[name]:.3g} {described[name].units if case.in_si else ''}".removesuffix(" 1"),
-            f"{changes[name]:+.3g} {units}" if name in changes else MOSTLY_NOISE,
-        ]
-        for name in [*ranked, *(name for name in steps if name not in changes)]
-    ]
+    rows = []
+    for name in [*ranked, *(name for name in entries if name not in changes)]:
+        (value, error, basis_error), scale, of_step = entries[name]
+        step = f"{0.01 * scale:.3g} {of_step}".removesuffix(" 1")
+        change = f"{changes[name]:+.3g} {units.removeprefix('1')}" if name in changes else MOSTLY_NOISE
+        rows.append([name, plus_minus(value, error), f"{basis_error:.1g}" if basis_error else "", step, change])
     header = ["parameter", "derivative", "basis's error", "a step of", "changes it by"]
     notes = ["The basis's error is shown where it stands out from the noise."] if any(row[2] for row in rows) else []
     if len(ranked) < len(rows):

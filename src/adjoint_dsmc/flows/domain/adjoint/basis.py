@@ -1,4 +1,4 @@
-"""The nodes and functions in which a molecule's worth is expanded after a collision. They follow from the case alone."""
+"""The nodes and functions in which a molecule's worth is expanded after a collision. The case alone sets them."""
 
 import itertools
 import math
@@ -201,7 +201,7 @@ def patches_of(chart: Chart, points: Array) -> Array:
     if not chart.nodes.size:
         return patch
     found = np.empty((3, len(points)))
-    fill_coordinates(chart, *np.ascontiguousarray(points.T), found)
+    fill_coordinates(chart, points[:, 0].copy(), points[:, 1].copy(), found)
     for run, (first, last) in enumerate(itertools.pairwise(chart.first_knot)):
         rows = found[0] == run
         patch[rows] = first + np.searchsorted(chart.knots[first + 1 : last - 1, 1], found[1, rows])

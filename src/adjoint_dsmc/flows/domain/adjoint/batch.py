@@ -113,7 +113,9 @@ class Batch:
         faces = self.ledger.elements.pieces.faces
         first = faces.start[:, 1][piece]
         last = faces.end[:, 1][piece]
-        return self.spots(piece, uniform * (first + last) / (first + np.sqrt(first**2 + uniform * (last**2 - first**2))))
+        return self.spots(
+            piece, uniform * (first + last) / (first + np.sqrt(first**2 + uniform * (last**2 - first**2)))
+        )
 
     def places(self, spots: Spots) -> Array:
         """Return (2, spot), just within the gas."""
@@ -148,7 +150,9 @@ class Batch:
         mass = self.mass(states)
         square = states[0] ** 2 + states[1] ** 2 + states[2] ** 2
         square += spots.sliding * (spots.sliding - 2 * spots.along(states))
-        return np.array([np.full(len(mass), number), mass * states[0], mass * states[1], mass * square / 2 + states[SPIN]])
+        return np.array(
+            [np.full(len(mass), number), mass * states[0], mass * states[1], mass * square / 2 + states[SPIN]]
+        )
 
     def gain(self, element: Array, kind: Array, gains: Array, credit: Credit) -> None:
         add_gains(

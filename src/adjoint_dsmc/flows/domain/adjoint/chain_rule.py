@@ -28,7 +28,7 @@ class ChainRule:
         return Stations(self.ledger.elements, self.case.outline.faces)
 
     def in_densities(self, rows: Array, in_time: Array) -> Array:
-        """Return (sample, source, species): slopes in the logarithms of the openings' densities, or of the mean ones."""
+        """Return (sample, source, species): slopes in the logarithms of the openings' or the mean densities."""
         case = self.case
         if not case.reservoirs:
             return -in_time[:, None] * case.scaled_gas.fraction * case.outline.volume
@@ -38,7 +38,7 @@ class ChainRule:
     def by_name(self, rows: Array, in_time: Array, corners: Array, names: Sequence[str]) -> Array:
         """Return (sample, entry of the parameters). `corners` is added to what the stations' rows give."""
         ledger = self.ledger
-        if any(name.endswith(f".{parameters.POINTS}") for name in names):
+        if any(map(parameters.is_shape, names)):
             in_stations = rows[:, ledger.station_rows(np.arange(len(ledger.elements.places))).T]
             corners = corners + self.stations.by_corner(in_stations)
         in_densities = self.in_densities(rows, in_time)

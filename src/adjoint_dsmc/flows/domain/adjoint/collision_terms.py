@@ -64,8 +64,9 @@ def _drawn_pairs(batch: Batch, regions: Regions, count: float) -> tuple[Array, A
     other_slot = (slot + batch.generator.integers(1, filled[cell])) % filled[cell]
     either_way = 2 * straying[cell, slot] / (straying[cell, slot] + straying[cell, other_slot])
     swaps = batch.generator.random(len(cell)) < 0.5
-    noted = (bank[cell, np.where(swaps, *slots)].T for slots in ((slot, other_slot), (other_slot, slot)))
-    return *(np.ascontiguousarray(each, float) for each in noted), pairs[cell] / filled[cell] * factor * either_way
+    firsts = np.ascontiguousarray(bank[cell, np.where(swaps, slot, other_slot)].T, float)
+    seconds = np.ascontiguousarray(bank[cell, np.where(swaps, other_slot, slot)].T, float)
+    return firsts, seconds, pairs[cell] / filled[cell] * factor * either_way
 
 
 def add_gas(batch: Batch, regions: Regions, count: float) -> None:

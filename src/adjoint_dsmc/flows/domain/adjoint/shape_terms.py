@@ -48,7 +48,9 @@ def add_front(batch: Batch, hits: Hits) -> None:
         other_length = elements.length[elements.pieces.element[others]]
         per_hit = other_length / (other_length + elements.length) / elements.area
         per_hit *= elements.depth(elements.pieces.faces.start[corners, 1])
-        credit = batch.swept(corner, near.states, near.rate * slowness(batch, near.spots, near.states) * per_hit[element])
+        credit = batch.swept(
+            corner, near.states, near.rate * slowness(batch, near.spots, near.states) * per_hit[element]
+        )
         _add_arrivals(batch, elements.before[corner], near.states, credit, is_junction[element], near.keys)
         _add_arrivals(batch, corner, near.states, credit.times(-1), is_junction[element], near.keys)
 
@@ -119,7 +121,9 @@ def add_plain_emission(batch: Batch, hits: Hits, count: float) -> None:
     firsts = heading + np.array([turn + (np.pi - alone) * is_convex, (np.pi - alone) * ~is_convex, np.maximum(turn, 0)])
     emits = np.array([[1, 0], [0, 1], [1, 1]])
 
-    strengths = emits[:, :, None, None] * flux[element] * elements.depth(elements.pieces.faces.start[corner, 1])[:, None]
+    strengths = (
+        emits[:, :, None, None] * flux[element] * elements.depth(elements.pieces.faces.start[corner, 1])[:, None]
+    )
     change = np.abs(strengths[:, 0] - strengths[:, 1]) + 0.05 * strengths.sum(axis=1)
     place, factor = batch.drawn((widths[..., None] * change).ravel(), count)
     sector, at, kind = np.unravel_index(place, change.shape)

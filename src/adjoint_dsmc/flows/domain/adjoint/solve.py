@@ -116,7 +116,7 @@ class Adjoint:
         system = self.coarse if coarse else self.fine
         values = np.zeros((ledger.columns, len(factors)))
         values[ledger.gas_columns : ledger.time_column(0)] = factors.reshape(len(factors), -1).T
-        values += self._cancelling(system, sum(self._residuals(group, values) for group in self.groups))
+        values += self._cancelling(system, np.sum([self._residuals(group, values) for group in self.groups], axis=0))
 
         exposure = self.sums.exposure[self.groups]
         share = (exposure / exposure.sum())[:, None, None]
@@ -146,4 +146,6 @@ class _System:
 
         if self.factors is None:
             return right
-        return self.combinations @ lu_solve(self.factors, self.combinations.T @ right * self.scale, 1, check_finite=False)
+        return self.combinations @ lu_solve(
+            self.factors, self.combinations.T @ right * self.scale, 1, check_finite=False
+        )

@@ -90,7 +90,7 @@ def piece_at(contour: Contour, face: int, distance: float) -> int:
 
 
 @lean_inline
-def note_crossing(key: Key, watch: Watch, face: int, distance: float, local: Vec3, spin: float, kind: int) -> None:
+def note_crossing(key: Key, watch: Watch, face: int, distance: float, local: Vec3, spin: float, kind: Any) -> None:
     if len(watch.counts):
         pieces = watch.contour.pieces
         piece = piece_at(watch.contour, face, distance)

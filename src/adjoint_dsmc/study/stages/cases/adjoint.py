@@ -18,18 +18,28 @@ from ....support.checks import InputError
 from ....support.netcdf import Variable, with_error
 from ...job import Settings
 from ...task import Task
-from .records import START_TEMPERATURES
+from .domain_adjoint import domain_gradients
+from .records import PER_PARAMETER, START_TEMPERATURES
 
 Variables = dict[str, Variable]
 PLACES = np.arange(21) / 20
-PER_PARAMETER = {"comment": "In the result's units over the parameter's. NaN where the flow has no such gradient."}
 
 
 def adjoint(task: Task[Settings]) -> None:
-    flows = [open_flow(path) for path in task.inputs["flows"]]
+    paths = task.inputs["flows"]
+    flow = open_flow(paths[0])
+    flows = [flow, *map(open_flow, paths[1:])] if flow.slab else []
     with task.working():
-        variables = point_variables(flows)
-    task.write("Results and gradients of one point of a case", variables, runs=len(flows))
+        variables = point_variables(flows) if flow.slab else domain_gradients(_added_up(flow, paths[1:]))
+    task.write("Results and gradients of one point of a case", variables, runs=len(paths))
+
+
+def _added_up(flow: Flow, paths: Sequence[str]) -> Flow:
+    """A domain's tapes are large, so they are opened one at a time."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the flow keeps them
+        for path in paths:
+            flow = combine_flows([flow, open_flow(path)])
+    return flow
 
 
 def point_variables(flows: Sequence[Flow]) -> Variables:

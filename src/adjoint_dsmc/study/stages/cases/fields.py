@@ -15,14 +15,14 @@ from ....support.netcdf import Variable, with_error
 from ...job import Settings
 from ...style import save_figure
 from ...task import Task
+from .records import WALL_PLACES
 
 Variables = dict[str, Variable]
-PLACES = (np.arange(100) + 0.5) / 100
 
 
 def fields(task: Task[Settings]) -> None:
     _, picture_file, vtk_file = task.outputs
-    flows = [open_flow(path) for path in task.inputs["flows"]]
+    flows = [_values_in(path) for path in task.inputs["flows"]]
     with task.working():
         flow = _combined(flows)
         variables = domain_variables(flow)
@@ -31,6 +31,11 @@ def fields(task: Task[Settings]) -> None:
     draw_fields(figure, flow.to_xarray())
     save_figure(figure, picture_file)
     flow.to_vtk(vtk_file)
+
+
+def _values_in(path: str) -> Flow:
+    flow = open_flow(path)
+    return Flow(flow._tape.without_gradients(), flow.warnings, flow.cpu_seconds)
 
 
 def _combined(flows: Sequence[Flow]) -> Flow:
@@ -42,14 +47,14 @@ def domain_variables(flow: Flow) -> Variables:
     case = flow._tape.case
     bias = flow.settings.discretisation_error
     variables = {
-        "place": Variable("place", PLACES, "distance along a wall from its first point, over its length"),
+        "place": Variable("place", WALL_PLACES, "distance along a wall from its first point, over its length"),
         "knudsen_number": Variable("", flow.knudsen_number, "Knudsen number", attributes={"comment": KNUDSEN}),
         "mach_number": Variable("", case.mach, "Mach number of the stream"),
         "discretisation_error": Variable("", bias, "relative bias that the cells, step and particles leave in a flux"),
         "warnings": Variable("", "\n".join(flow.warnings), "warnings, one on each line"),
     }
     results = results_of(case)
-    for (name, (result, _, _)), found in zip(results.items(), flow.estimate(list(results)), strict=True):
+    for (name, (result, *_)), found in zip(results.items(), flow.estimate(list(results), []), strict=True):
         is_for_a_depth = result.units != result.units_in_plane and not case.domain.axisymmetric
         comment = {"comment": FOR_A_DEPTH} if is_for_a_depth else {}
         value = Variable("", found.value, result.long_name, result.units_for(case), comment)
@@ -64,7 +69,7 @@ def _loads(stored: xr.Dataset, wall: str) -> Variables:
     """Each place gets the panel that it lies on, so that points with other panels or shapes can stand side by side."""
     own = stored.isel(panel=stored["panel_boundary"].values == wall)
     lengths = np.hypot(np.ptp(own["panel_x_bounds"].values, axis=1), np.ptp(own["panel_y_bounds"].values, axis=1))
-    met = own.isel(panel=np.searchsorted(np.cumsum(lengths), PLACES * lengths.sum()))
+    met = own.isel(panel=np.searchsorted(np.cumsum(lengths), np.multiply(WALL_PLACES, lengths.sum())))
     variables: Variables = {}
     for load in LOADS:
         values = Variable("place", met[load].values, met[load].long_name, met[load].units)

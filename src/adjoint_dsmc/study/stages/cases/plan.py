@@ -14,6 +14,8 @@ from ...job import Job, Settings
 from .records import Point, Sweep
 
 TITLE = "Cases"
+MOST_OF_VALUES = 5e7
+"""In bytes, on the tape of a domain."""
 _warn_once = functools.cache(remark)
 
 
@@ -91,14 +93,8 @@ def wildcards_of(config: CasesConfig, name: str) -> dict[str, Any]:
     return {"point": [point.name for point in points], "runs": runs, "run": range(runs)}
 
 
-def slab_points(config: CasesConfig, name: str) -> dict[str, Any]:
-    """Return the wildcards of a case's adjoint jobs. A domain has none."""
-    wildcards = wildcards_of(config, name)
-    return wildcards | {"point": []} if _sweeps(config)[name].domain else wildcards
-
-
 def domain_points(config: CasesConfig, name: str) -> dict[str, Any]:
-    """Return those of the jobs that draw its fields. A slab has none."""
+    """Return the wildcards of the jobs that draw a case's fields. A slab has none."""
     wildcards = wildcards_of(config, name)
     return wildcards if _sweeps(config)[name].domain else wildcards | {"point": []}
 
@@ -114,14 +110,18 @@ def forward(config: CasesConfig, point: str, run: str) -> Job:
 
 
 def adjoint(config: CasesConfig, point: str, runs: str) -> Job:
-    tape_bytes = int(runs) * _point(config, point).tape_bytes
+    found = _point(config, point)
+    tape_bytes = int(runs) * found.tape_bytes
+    if found.in_domain:
+        return Job(Settings(seed=config.seed), 4 * found.tape_bytes, 5 + 2e-8 * tape_bytes, one_thread=True)
     return Job(Settings(seed=config.seed), 6 * tape_bytes, 2 + 3e-7 * tape_bytes, one_thread=True)
 
 
 def fields(config: CasesConfig, point: str, runs: str) -> Job:
-    """Drawing needs about as much as one more tape."""
-    tape_bytes = (int(runs) + 1) * _point(config, point).tape_bytes
-    return Job(Settings(seed=config.seed), 6 * tape_bytes, 4 + 1e-7 * tape_bytes, one_thread=True)
+    """It keeps only the values of each flow, which are a small part of a tape with gradients."""
+    tape_bytes = _point(config, point).tape_bytes
+    of_values = (int(runs) + 1) * min(tape_bytes, MOST_OF_VALUES)
+    return Job(Settings(seed=config.seed), 2 * tape_bytes + 6 * of_values, 4 + 1e-7 * of_values, one_thread=True)
 
 
 def summary(config: CasesConfig, name: str) -> Job:
@@ -135,6 +135,7 @@ def largest_jobs(config: CasesConfig) -> list[Job]:
     jobs = []
     for name, sweep in _sweeps(config).items():
         point = max(sweep.points, key=lambda point: point.memory_bytes).name
-        combining = fields if sweep.domain else adjoint
-        jobs += [forward(config, point, "0"), combining(config, point, str(_entry(config, name).runs))]
+        runs = str(_entry(config, name).runs)
+        jobs += [forward(config, point, "0"), adjoint(config, point, runs)]
+        jobs += [fields(config, point, runs)] if sweep.domain else []
     return jobs

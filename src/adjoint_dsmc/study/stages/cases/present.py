@@ -10,7 +10,7 @@ from ...summaries import Inputs, load
 from ...task import Task
 from .figure import draw_sweep
 from .plan import CaseSummary
-from .summary import shown_in, summary_variables
+from .summary import shown_in, summary_variables, with_gradients
 from .tables import gradients_frame, gradients_table, results_frame, results_table
 
 
@@ -18,8 +18,11 @@ def present(task: Task[CaseSummary]) -> None:
     sweep = task.settings.sweep
     summary_file, results_csv, results_md, gradients_csv, gradients_md, *figure_files = task.outputs
     of_domain = [path for path in task.inputs.get("fields", ()) if path.endswith(".nc")]
-    inputs = Inputs(task.inputs | {"points": of_domain} if sweep.domain else task.inputs)
-    variables = summary_variables(sweep, inputs.each("points"))
+    inputs = Inputs(task.inputs | {"fields": of_domain})
+    points = inputs.each("points")
+    if sweep.domain:
+        points = list(map(with_gradients, inputs.each("fields"), points))
+    variables = summary_variables(sweep, points)
     inputs.note("flows")
     task.cpu_seconds = sum(origin.cpu_seconds for origin in inputs.origins)
     task.attributes["origins"] = as_attribute(inputs.origins)

@@ -8,6 +8,9 @@ from ....support.statistics import derived_seed
 Coordinate = int | float | str
 START_TEMPERATURES = ("temperature[0]", "temperature[1]", "temperature[2]")
 """The labels of the start's parameters, for a flow in time."""
+WALL_PLACES = [(number + 0.5) / 100 for number in range(100)]
+"""At which a domain's loads and sensitivities are given, as shares of a wall's length."""
+PER_PARAMETER = {"comment": "In the result's units over the parameter's. NaN where the flow has no such gradient."}
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -38,7 +39,7 @@ def summary_variables(sweep: Sweep, points: Sequence[xr.Dataset]) -> Variables:
     names = np.reshape([point.name for point in sweep.points], sweep.shape)
     variables["point"] = Variable(_swept(sweep), names, "name of the point's files")
 
-    differentiated = [result for result in named_among(variables) if f"{result}_gradient" in variables]
+    differentiated = [result for result in results_in(variables, sweep) if f"{result}_gradient" in variables]
     for result in differentiated:
         variables |= _noise_flags(f"{result}_gradient", variables)
     if differentiated and sweep.keys:
@@ -49,11 +50,18 @@ def summary_variables(sweep: Sweep, points: Sequence[xr.Dataset]) -> Variables:
     return {name: _swept_last(variable, len(sweep.keys)) for name, variable in variables.items()}
 
 
+def with_gradients(values: xr.Dataset, gradients: xr.Dataset) -> xr.Dataset:
+    """Return a domain's point. Its gradients in the walls' points are left out, since shapes may differ in those."""
+    lines = [line for part in (values, gradients) for line in str(part["warnings"].item()).splitlines()]
+    joined = values.merge(gradients.drop_dims("coordinate", errors="ignore"), compat="override", join="exact")
+    return joined.assign(warnings=values["warnings"].copy(data=np.array("\n".join(lines))))
+
+
 def warnings_of(summary: xr.Dataset, sweep: Sweep) -> list[str]:
     return gathered([str(lines).splitlines() for lines in summary["warnings"].values.flat], sweep.points)
 
 
-def results_in(summary: xr.Dataset, sweep: Sweep) -> list[str]:
+def results_in(summary: Any, sweep: Sweep) -> list[str]:
     """An interrupted sweep lacks those that only its last points have."""
     return [name for name in sweep.domain.results if name in summary] if sweep.domain else named_among(summary)
 

@@ -9,11 +9,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ....flows.case_file import CaseSettings, read_case, request_from
+from ....flows.case_file import CaseSettings, boundaries_in, read_case, request_from
 from ....flows.case_keys import DOMAIN_RUN_KEYS, RUN_KEYS, si_units_of
 from ....flows.domain import cost as domain_cost
 from ....flows.domain import plan as domain_plan
 from ....flows.domain.files.settings import settings_of
+from ....flows.domain.parameters import direction_of
 from ....flows.domain.request import DomainRequest
 from ....flows.mixture_settings import MIXTURE
 from ....flows.request import Request
@@ -26,7 +27,7 @@ from ....physics.mixture import Mixture
 from ....support.checks import InputError
 from ....support.problems import Problems, Refusals, naming, problems_of
 from ....support.units import PURE
-from .domain import boundaries_in, names_of, united
+from .domain import names_of, united
 from .records import START_TEMPERATURES, Coordinate, Point, Sweep, SweptKey
 from .values import Values, checked_setting, read_values
 
@@ -109,9 +110,7 @@ def _point(
     of_values = [doubt for values in swept for doubt in values.doubts]
     written_out = _written_out(settings, request)
     digest = hashlib.sha256(json.dumps(written_out, sort_keys=True).encode()).hexdigest()
-    directions = {}
-    if isinstance(request, Request):
-        directions = {values.name: _direction(values.key, settings, request) for values in swept}
+    directions = {values.name: _direction(values.key, settings, request) for values in swept}
     return Point(
         name=f"Kn{request.case.knudsen:.3g}-{digest[:12]}",
         label=_label(swept, coordinates, request.case.in_si),
@@ -156,8 +155,10 @@ def _given(request: Request | DomainRequest, keys: Sequence[str]) -> CaseSetting
     return {key: getattr(request, key) for key in keys if getattr(request, key) is not None}
 
 
-def _direction(key: str, settings: CaseSettings, request: Request) -> dict[str, float]:
+def _direction(key: str, settings: CaseSettings, request: Request | DomainRequest) -> dict[str, float]:
     """A sweep holds the file's other keys fixed. If one is the pressure, a warmer wall also thins the gas."""
+    if isinstance(request, DomainRequest):
+        return direction_of(request.case, key, settings)
     case = request.case
     if key == "pressure":
         return {"number_density": case.number_density / settings["pressure"]}

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ....flows.results import named_among
 from ....support.tables import Table, plus_minus
 from .records import Sweep
 from .summary import depth_notes, results_in
@@ -40,7 +39,7 @@ def gradients_frame(summary: xr.Dataset, sweep: Sweep) -> pd.DataFrame:
     rows = []
     for point in each_point(summary, sweep):
         coordinates = [point[key.name].item() for key in sweep.keys]
-        for result in named_among(summary):
+        for result in results_in(summary, sweep):
             for kind, dimension in SLOPES.items():
                 if f"{result}_{kind}" in point:
                     numbers = [point[f"{result}_{kind}{suffix}"].values for suffix in fields.values()]
@@ -68,7 +67,7 @@ def results_table(summary: xr.Dataset, sweep: Sweep, results: Sequence[str], tan
             cells = [_slopes(point, f"{result}_tangent")[index] for point in points]
             if any(cells):
                 columns[f"∂ {result}/∂ {key.name}"] = cells
-                notes = [ERRORS, SLOPE_ERRORS]
+                notes = [ERRORS, SLOPE_ERRORS, *depth_notes(sweep)]
     biases = [point["discretisation_error"].item() for point in points]
     columns["bias"] = ["" if math.isnan(bias) else "<0.01%" if bias < 1e-4 else f"{bias:.2%}" for bias in biases]
     title = "The results at t_final" if "interval" in summary.dims else "The results of the steady flows"
@@ -79,9 +78,9 @@ def gradients_table(summary: xr.Dataset, sweep: Sweep) -> Table:
     """Return a row for each point and parameter, with a column for each result."""
     points = each_point(summary, sweep)
     swept = _swept_columns(summary, sweep, points)
-    results = [result for result in named_among(summary) if f"{result}_gradient" in summary]
+    results = [result for result in results_in(summary, sweep) if f"{result}_gradient" in summary]
     if not results:
-        return Table("A domain has no gradients" if sweep.domain else "These flows were run without gradients", [], [])
+        return Table("These flows were run without gradients", [], [])
     labels = {
         "tangent": [f"{_heading(summary, key.name)}, along the sweep" for key in sweep.keys],
         "gradient": list(map(_with_units, summary["parameter"].values, summary["parameter_units"].values)),

@@ -88,9 +88,7 @@ def collide_pairs(law: Collider, keys: Ints1, firsts: Out2, seconds: Out2, fates
 
 
 @lean_inline
-def reflected(
-    key: Key, walls: Walls, wall: int, kinds: Species, arriving: Any, hit: Array
-) -> tuple[Vec3, float, bool]:
+def reflected(key: Key, walls: Walls, wall: int, kinds: Species, arriving: Any, hit: Array) -> tuple[Vec3, float, bool]:
     """Velocities are in the wall's frame. Return the velocity and the rotation, and whether the arrival is forgotten.
 
     It is if another arrival has the same fate.
