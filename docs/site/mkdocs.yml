@@ -25,6 +25,7 @@ nav:
       - docs/estimates.md
       - docs/flows.md
       - docs/domains.md
+      - docs/shape-gradients.md
       - docs/outlines.md
       - docs/flow-command.md
       - docs/gases-and-walls.md

@@ -158,7 +158,7 @@ def _parser() -> argparse.ArgumentParser:
         help="what to fit: temperature (default), T_x, T_y, T_z, or parameters of the gas; with --case, "
         "accommodation (default), any parameter of the case such as lower.temperature, or a constant offset",
     )
-    fit.add_argument("--case", metavar="CASE.yaml", help="fit a steady flow between these walls")
+    fit.add_argument("--case", metavar="CASE.yaml", help="fit a steady flow between these walls, or in this domain")
     fit.add_argument("--tolerance", type=_in("1"), help="with --case: each prediction's relative standard error")
     fit.add_argument(
         "--bounds", nargs=3, action="append", default=[], metavar=("NAME", "LOWER", "UPPER"), help="may be repeated"

@@ -1,16 +1,21 @@
 """Moves of shapes, and differences of flows, to hold a domain's gradients against."""
 
 import dataclasses
+import math
 import warnings
 
 import numpy as np
+from domain_helpers import NO_COLLISIONS, free_molecular_loads
 
 import adjoint_dsmc as ad
+from adjoint_dsmc.flows.domain import parameters
 from adjoint_dsmc.flows.domain.case import DomainCase
+from adjoint_dsmc.flows.domain.pilot import surveyed
 from adjoint_dsmc.flows.domain.plan import plan_for
 from adjoint_dsmc.flows.domain.request import DomainRequest
 from adjoint_dsmc.flows.moving import moved_request, values_in
 from adjoint_dsmc.flows.simulate import solve
+from adjoint_dsmc.flows.work import Work
 
 ERRORS = 3.5
 """A gap may have so many standard errors, beside the share of the largest gradient that a test allows."""
@@ -30,6 +35,8 @@ def scaled(direction, factor):
 def sampled(domain, gas, work, seed=0, **options):
     """Run for about so many particle-steps."""
     plan = plan_for(DomainRequest.checked(DomainCase.checked(domain, gas), seed=seed, **options))
+    if plan.request.case.scaled_gas.collides:
+        plan = surveyed(plan, Work(lambda *_: None, None))
     duration = work / plan.work_in(1.0) * plan.request.case.units.time
     with warnings.catch_warnings(action="ignore"):
         return ad.simulate_flow(domain, gas=gas, seed=seed, duration=duration, **options)
@@ -79,3 +86,86 @@ def assert_slopes(found, expected, share, catches):
     print(report)
     assert np.all(ERRORS * error + share * largest < catches * largest), f"this could not catch a fault:\n{report}"
     assert np.all(np.abs(found[0] - expected[0]) <= ERRORS * error + share * largest), report
+
+
+KITE = np.array([(-0.5, -0.3), (0.4, -0.5), (0.6, 0.2), (-0.2, 0.4), (-0.5, -0.3)])
+CAPSULE = np.array([(0.5, 0), (0.5, 0.4), (-0.1, 0.5), (-0.6, 0)])
+
+
+def free_body(points, velocity, wall, axisymmetric=False):
+    bottom = 0 if axisymmetric else -0.8
+    box = ad.Boundary(
+        [(-0.8, bottom), (-0.8, 0.8), (0.8, 0.8), (0.8, bottom)], ad.Opening(1, velocity), not axisymmetric
+    )
+    return ad.Domain({"stream": box, "body": ad.Boundary(points, wall)}, axisymmetric)
+
+
+def exact_results(case, names):
+    """Schaaf and Chambré's, face by face in the frame in which the wall rests."""
+    stream, body = case.domain.boundaries.values()
+    wall = body.kind
+    velocity = np.array(stream.kind.drift)
+    sides = np.diff(body.points, axis=0)
+    lengths = np.hypot(*sides.T)
+    tangents = sides / lengths[:, None]
+    is_round = case.domain.axisymmetric
+    loads = np.array(
+        [
+            free_molecular_loads(
+                body.points[k : k + 2],
+                velocity - wall.velocity * tangent,
+                wall.temperature,
+                wall.accommodation,
+                is_round,
+            )
+            for k, tangent in enumerate(tangents)
+        ]
+    )
+    force = loads[:, :2].sum(axis=0)
+    across = np.array([-velocity[1], velocity[0]]) / np.hypot(*velocity)
+    frontal = np.pi * body.points[:, 1].max() ** 2 if is_round else np.ptp(body.points @ across)
+    dynamic = velocity @ velocity / 2 * frontal
+    areas = lengths * (np.pi * (body.points[1:, 1] + body.points[:-1, 1]) if is_round else 1)
+    normal_forces = loads[:, 1] * tangents[:, 0] - loads[:, 0] * tangents[:, 1]
+    known = {
+        "body.force_x": force[0],
+        "body.force_y": force[1],
+        "body.heat": loads[:, 2].sum(),
+        "body.heat_flux": loads[:, 2].sum() / areas.sum(),
+        "body.pressure": normal_forces.sum() / areas.sum(),
+        "body.drag_coefficient": force @ velocity / np.hypot(*velocity) / dynamic,
+        "body.lift_coefficient": force @ across / dynamic,
+        FIRST_SIDE: normal_forces[0] / areas[0],
+    }
+    return np.array([known[name] for name in names])
+
+
+def exact_slopes(domain, names, directions):
+    case = DomainCase.checked(domain, NO_COLLISIONS)
+    values = {name: parameter.value for name, parameter in parameters.described(case).items()}
+
+    def at(direction, step):
+        moved = {name: values[name] + step * np.asarray(change) for name, change in direction.items()}
+        return exact_results(parameters.with_parameters(case, moved), names)
+
+    found = np.transpose([(at(direction, 0) - at(direction, -1e-6)) / 1e-6 for direction in directions])
+    return np.array([found, 0 * found])
+
+
+FIRST_SIDE = ad.Load("body.pressure", (0, math.hypot(0.9, 0.2) / np.hypot(*np.diff(KITE, axis=0).T).sum()))
+IN_A_PLANE = ["body.force_x", "body.heat", "body.drag_coefficient", "body.pressure", FIRST_SIDE]
+CONVEX = {
+    "diffuse": (free_body(KITE, (1.5, 0.7), ad.Wall(0.5)), IN_A_PLANE, (1, -1)),
+    "partly specular": (
+        free_body(KITE, (1.5, 0.7), ad.Wall(0.5, accommodation=0.5)),
+        ["body.force_x", "body.heat"],
+        (1, 0),
+    ),
+    "sliding": (free_body(KITE, (1.5, 0.7), ad.Wall(0.5, velocity=1)), ["body.force_y", "body.heat"], (1, 0)),
+    "about an axis": (free_body(CAPSULE, 2, ad.Wall(0.5), True), ["body.force_x", "body.heat_flux"], 1),
+    "partly specular about an axis": (
+        free_body(CAPSULE, 2, ad.Wall(0.5, accommodation=0.3), True),
+        ["body.force_x"],
+        1,
+    ),
+}

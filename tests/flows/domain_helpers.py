@@ -89,5 +89,6 @@ def entering(axisymmetric):
 
 
 def quietly(domain, gas, seed=0, **options):
+    """It has only values, unless gradients are asked for."""
     with warnings.catch_warnings(action="ignore"):
-        return ad.simulate_flow(domain, gas=gas, seed=seed, **options)
+        return ad.simulate_flow(domain, gas=gas, seed=seed, **{"gradients": False} | options)

@@ -238,9 +238,7 @@ assert not {"numba", "ezdxf"} & set(sys.modules)
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
-def test_what_needs_gradients_refuses_a_domain(capsys):
+def test_a_slabs_table_is_refused_with_a_domains_case(capsys):
     observations = str(ROOT / "config/observations/heat_flux.csv")
     assert main(["fit", observations, "--case", str(CASES / "tube.yaml")]) == 2
-    assert "a fit needs gradients" in capsys.readouterr().err
-    with pytest.raises(ad.InputError, match="a Problem needs gradients"):
-        ad.Problem(case_in(CASES / "tube.yaml").domain, "tube.force_x", seed=0)
+    assert "heat_flux.csv" in capsys.readouterr().err

@@ -144,7 +144,7 @@ def test_an_objective_joins_results_and_wrong_questions_are_refused():
     for question, message in [
         (lambda: flow.estimate("body.force"), r"body\.force_"),
         (lambda: flow.estimate("conductance"), "two pressures"),
-        (lambda: flow.estimate("body.heat", wrt=["body.points"]), "no gradients"),
+        (lambda: flow.estimate("body.heat", wrt=["body.points"]), "only values"),
         (lambda: flow.estimate(ad.Profile("density", 0.5)), "is a name such as"),
         (lambda: ad.simulate_flow(flow.domain, seed=0, cells=10), "takes a cell_size"),
         (lambda: ad.simulate_flow(flow.domain, seed=0, t_final=1), "is steady"),

@@ -56,7 +56,7 @@ def scatter(dataset, name, expected):
 )
 def test_free_molecules_load_a_convex_body_as_the_closed_form_says(corners, velocity, wall, axisymmetric):
     domain = body_in_stream(corners, ad.Opening(1, velocity), wall, axisymmetric)
-    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=0.003)
+    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=0.003, gradients=False)
     exact = free_molecular_loads(corners, np.array(velocity), wall.temperature, wall.accommodation, axisymmetric)
     value, error = found(flow, "body.force_x", "body.force_y", "body.heat")
     assert_close(value, error, exact, catches=0.025 * np.abs([exact[0], exact[0], exact[2]]), allowed=1e-12)
@@ -73,7 +73,7 @@ def test_a_mirror_in_a_stream_is_a_specular_body():
 def test_the_loads_along_a_wall_are_those_of_each_face_and_sum_to_its_results():
     velocity = np.array([3, 1.5])
     domain = body_in_stream(WEDGE[::-1], ad.Opening(1, tuple(velocity)), ad.Wall(0.4))
-    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=0.005)
+    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=0.005, gradients=False)
     panels = flow.to_xarray()
     ends = np.stack([panels.panel_x_bounds, panels.panel_y_bounds], axis=-1)
     np.testing.assert_allclose(ends[[0, -1], [0, 1]], WEDGE[[0, 0]], atol=1e-12)
@@ -97,7 +97,9 @@ def test_the_loads_along_a_wall_are_those_of_each_face_and_sum_to_its_results():
 
 @pytest.mark.parametrize(("axisymmetric", "clausing"), [(True, 0.514231), (False, 0.684381)], ids=["tube", "channel"])
 def test_free_molecules_pass_with_clausings_factor(axisymmetric, clausing):
-    flow = ad.simulate_flow(straight_passage(1, axisymmetric), gas=NO_COLLISIONS, seed=0, tolerance=0.002)
+    flow = ad.simulate_flow(
+        straight_passage(1, axisymmetric), gas=NO_COLLISIONS, seed=0, tolerance=0.002, gradients=False
+    )
     value, error = found(flow, "outlet.flow_rate", "conductance", "inlet.flow_rate") / entering(axisymmetric)
     assert_close(value, error, [clausing, clausing, -clausing], catches=0.015 * clausing)
 
@@ -137,7 +139,7 @@ def test_a_rod_that_turns_among_free_molecules_is_dragged_and_heated_in_its_own_
     """All that reach it come from the casing at rest, so its pressure tells how many they are."""
     rod = ad.Boundary(ad.circle((0, 0), 0.6)[::-1], ad.Wall(1, velocity=2))
     domain = ad.Domain({"casing": ad.Boundary(ad.circle((0, 0), 1), ad.Wall(1)), "rod": rod})
-    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=0.003)
+    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=0.003, gradients=False)
     arrivals = flow.estimate("rod.pressure").value / math.sqrt(2 * math.pi)
     exact = np.array([-2 * arrivals, 2 * arrivals * 1.2 * math.pi])
     assert_close(*found(flow, "rod.shear", "rod.heat"), exact, catches=0.04 * np.abs(exact))

@@ -1,10 +1,13 @@
 """A domain's gradients against exact derivatives, SPARTA's differences and our own."""
 
+import math
+
 import numpy as np
 import pytest
-from domain_gradient_helpers import assert_slopes, differences, modes_of, sampled, scaled, slopes
-from domain_helpers import HALF_POLYGON, POLYGON, body_in_stream, passage, round_body
-from helpers import hard_spheres
+from domain_gradient_helpers import CONVEX, assert_slopes, differences, exact_slopes, modes_of, sampled, scaled, slopes
+from domain_helpers import HALF_POLYGON, NO_COLLISIONS, POLYGON, body_in_stream, entering, passage, quietly, round_body
+from helpers import FALSE_ALARM, hard_spheres
+from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.physics.gas import BOLTZMANN
@@ -186,7 +189,56 @@ DIFFERENCED = {
 @pytest.mark.parametrize("name", DIFFERENCED)
 def test_gradients_have_our_own_differences(name):
     domain, gas, results, directions, work = DIFFERENCED[name]
-    flow = sampled(domain, gas, work)
-    print(flow.cpu_seconds, flow.settings)
+    flow = sampled(domain, gas, work, tolerance=0.03 if name == "Kn 0.05" else None)
     expected = differences(flow, results, directions, effort=0.4)
     assert_slopes(slopes(flow, results, directions), expected, share=0.03, catches=0.3)
+
+
+@pytest.mark.parametrize("name", CONVEX)
+def test_free_molecules_have_the_exact_derivatives_in_the_shape_within_a_percent(name):
+    domain, results, _ = CONVEX[name]
+    directions = list(modes_of(domain.boundaries["body"].points).values())
+    found = slopes(sampled(domain, NO_COLLISIONS, 4e8), results[:1], directions)
+    assert_slopes(found, exact_slopes(domain, results[:1], directions), share=0, catches=0.03)
+
+
+def clausing(length, axisymmetric, count=800):
+    """Solve Clausing's integral equation for a passage of unit width, with one flux on each of many rings or strips."""
+    edges = np.linspace(0, length, count + 1)
+
+    def reaching(distance):
+        """The share of what crosses a section that crosses another."""
+        root = np.hypot(distance, 1)
+        return 1 + 2 * distance * (distance - root) if axisymmetric else root - distance
+
+    shares = reaching(np.abs(edges - edges[:, None]))
+    wall = length / count * (4 if axisymmetric else 2)
+    exchange = np.eye(count) - np.diff(np.diff(shares, axis=0), axis=1) / wall
+    flux = np.linalg.solve(np.eye(count) - exchange, -np.diff(shares[0]) / wall)
+    return shares[0, -1] + flux @ np.diff(shares[-1])
+
+
+@pytest.mark.parametrize(("axisymmetric", "length", "factor"), [(True, 2, 0.356573), (False, 2, 0.542058)])
+def test_a_passage_has_the_derivatives_of_clausings_factor_within_a_percent(axisymmetric, length, factor):
+    assert clausing(length, axisymmetric) == pytest.approx(factor, rel=1e-4)
+    longer = (clausing(length + 1e-3, axisymmetric) - clausing(length - 1e-3, axisymmetric)) / 2e-3
+    wider = (1 + axisymmetric) * factor - length * longer
+    directions = [{"tube.points": [(0, 0), (0, 0.5), (0, 0.5), (0, 0)]}]
+    directions.append({"tube.points": [(0, 0), (-0.5, 0), (0.5, 0), (0, 0)]})
+    flow = sampled(passage(length, axisymmetric, reach=0.3), NO_COLLISIONS, 1.2e8)
+    found = slopes(flow, ["outlet.flow_rate"], directions) / entering(axisymmetric)
+    assert_slopes(found, np.array([[[wider, longer]], [[0, 0]]]), share=0, catches=0.03)
+
+
+def test_the_gradients_scatter_between_seeds_as_their_errors_say():
+    gas = hard_spheres(0.5)
+    directions = [*modes_of(POLYGON).values(), {"body.temperature": 1}, {"stream.velocity": 1}, {"diameter": 1}]
+    options = {"gradients": True, "tolerance": 0.05, "duration": 6, "memory": 10**8}
+    flows = (quietly(round_body(2.8), gas, seed, **options) for seed in range(48))
+    found, errors, _ = np.moveaxis([slopes(flow, DRAG_AND_HEAT, directions) for flow in flows], 1, 0)
+    scores = (found - found.mean(axis=0)) / errors
+    ratios = scores.std(axis=0, ddof=1)
+    print(ratios.round(2), np.mean(np.abs(scores) < 2))
+    # Student's t with 7 degrees of freedom has an excess kurtosis of 2, which doubles the variance of a variance.
+    assert np.all(np.abs(np.log(ratios)) < stats.norm.isf(FALSE_ALARM / 2) / math.sqrt(len(found)))
+    assert 0.8 < math.sqrt(np.mean(ratios**2)) < 1.2

@@ -29,7 +29,7 @@ def test_free_molecules_meet_the_closed_form_within_two_thousandths(speed, axisy
     box = ad.Boundary([(-0.6, bottom), (-0.6, 0.6), (0.6, 0.6), (0.6, bottom)], ad.Opening(1, speed), not axisymmetric)
     corners = HALF_POLYGON if axisymmetric else POLYGON
     domain = ad.Domain({"stream": box, "body": ad.Boundary(corners, ad.Wall(0.5))}, axisymmetric)
-    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=3e-4)
+    flow = ad.simulate_flow(domain, gas=NO_COLLISIONS, seed=0, tolerance=3e-4, gradients=False)
     drag, _, heat = free_molecular_loads(corners, np.array([speed, 0]), 0.5, axisymmetric=axisymmetric)
     exact = np.array([drag, heat])
     assert_close(*values(flow.estimate(["body.force_x", "body.heat"])), exact, catches=0.002 * exact)
@@ -40,7 +40,9 @@ def test_free_molecules_meet_the_closed_form_within_two_thousandths(speed, axisy
     [(True, 0.05, 0.952399), (True, 2, 0.356573), (False, 0.25, 0.889771), (False, 5, 0.356409)],
 )
 def test_free_molecules_meet_clausings_factor_within_two_thousandths(axisymmetric, length, clausing):
-    flow = ad.simulate_flow(straight_passage(length, axisymmetric), gas=NO_COLLISIONS, seed=0, tolerance=3e-4)
+    flow = ad.simulate_flow(
+        straight_passage(length, axisymmetric), gas=NO_COLLISIONS, seed=0, tolerance=3e-4, gradients=False
+    )
     value, error = values(flow.estimate(["outlet.flow_rate"])) / entering(axisymmetric)
     assert_close(value, error, clausing, catches=0.002 * clausing)
 

@@ -156,7 +156,8 @@ def test_the_small_tape_replays_without_the_library(quick):
 
 
 def variant_of(dataset):
-    return dataset.kind, dataset.kind == "fit" and "case" in dataset.settings, "mach_number" in dataset
+    in_domain = "mach_number" in dataset or "coordinate" in dataset.dims
+    return dataset.kind, dataset.kind == "fit" and "case" in dataset.settings, in_domain
 
 
 def one_of_each_kind(folder):
@@ -172,8 +173,12 @@ def test_every_kind_of_file_follows_cf_and_is_documented(quick):
         with netCDF4.Dataset(path) as dataset:
             assert {"settings", "seed", "code_version", "format_version", "cpu_seconds"} <= set(dataset.ncattrs())
             names = {name.removesuffix("_standard_error") for name in dataset.variables}
-            names = {re.sub(r".+(?=_gradient|_tangent)", "<result>", name) for name in names} if is_case else names
-            names = {re.sub(r"^(inlet|tube|outlet)\.", "body.", name) for name in names}
+            names = (
+                {re.sub(r".+(?=_gradient|_tangent|_along_|_in_tube)", "<result>", name) for name in names}
+                if is_case
+                else names
+            )
+            names = {re.sub(r"^(inlet|tube|outlet)\.", "body.", name).replace("_tube", "_body") for name in names}
             assert {name for name in names if f"`{name}`" not in page} == set(), path
 
 

@@ -65,6 +65,7 @@ def _size(particles: int, work: float) -> Size:
 
 def _ours(size: Size, axisymmetric: bool = False, threads: int = 1) -> ad.Flow:
     sizes: dict[str, Any] = {"particles": size.particles, "cell_size": ACROSS / size.cells, "dt": size.dt}
+    sizes["gradients"] = False
     with warnings.catch_warnings(action="ignore"):  # that it is not yet steady
         return ad.simulate_flow(
             _domain(axisymmetric), gas=ARGON, seed=0, warm_up=0, duration=size.steps * size.dt, threads=threads, **sizes
@@ -158,7 +159,7 @@ def domain_memory() -> None:
 
 
 def domain_cylinder() -> None:
-    request = request_from(read_case(SHIPPED_CYLINDER, {"tolerance": 0.01}), threads=2)
+    request = request_from(read_case(SHIPPED_CYLINDER, {"tolerance": 0.01, "gradients": False}), threads=2)
     began = time.perf_counter()
     drag = solve(request).estimate("body.drag_coefficient")
     print(f"  C_D = {drag.value:.4f} ± {drag.value_standard_error:.4f}")

@@ -17,6 +17,7 @@ from floor import floor_of
 from flows import flow_gases, flow_gradients, flow_scaling, flow_speed
 from literal_grid import literal_gain, published_sphere
 from parts import parts_of
+from shape_gradients import shape_gradient
 from threadpoolctl import threadpool_limits
 from timing import fastest, gain_of_two_threads, one_core, report
 
@@ -262,6 +263,7 @@ GROUPS = {
         domain_scaling,
         domain_memory,
         domain_cylinder,
+        shape_gradient,
         blunt_cone,
         limits,
         parts,

@@ -54,7 +54,8 @@ Pairs = Annotated[Array, _array(types.uint32, 2)]
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 _FLAGS = {"nogil": True, "error_model": "numpy"}
-_LOADERS: list[Callable[[], Any]] = []
+_LOADERS: list[tuple[str, Callable[[], Any]]] = []
+"""Each with its kernel's module."""
 _LOCK = threading.RLock()
 
 
@@ -132,7 +133,7 @@ def kernel(function: F) -> F:
                 compiled = load()
         return compiled(*arguments)
 
-    _LOADERS.append(load)
+    _LOADERS.append((function.__module__, load))
     return cast(F, call)
 
 
@@ -168,8 +169,9 @@ def lean_inline(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_FLAGS)(function))
 
 
-def load_kernels() -> None:
-    """Compile, or read from the cache, every kernel imported so far, so that timings leave this out."""
+def load_kernels(package: str = "") -> None:
+    """Compile, or read from the cache, every kernel imported so far, or a package's, so that timings leave this out."""
     with _LOCK:
-        for load in _LOADERS:
-            load()
+        for module, load in _LOADERS:
+            if module.startswith(package):
+                load()

@@ -10,14 +10,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...estimation.estimated import Estimated, Slope
-from ...estimation.jackknife import Margin, beyond_noise, pseudo_values, share_missed, standard_error, without_each
+from ...estimation.jackknife import pseudo_values, standard_error, without_each
 from ...estimation.objective_samples import ObjectiveSamples
 from ...support.checks import Array, InputError
 from ..stopping import TOO_FEW
 from . import parameters
 from .adjoint import identities
 from .adjoint.chain_rule import ChainRule
-from .adjoint.pushing import bumps_on
+from .adjoint.pushing import Bumps, bumps_on
+from .adjoint.slopes import Slopes
 from .adjoint.solve import Adjoint
 from .adjoint.sums import PROBE_GROUPS
 from .adjoint.tallies import tally_of
@@ -26,11 +27,9 @@ from .points import corners_of
 from .results import NamedResult
 from .tape import DomainTape
 
-CLEAR_GAP = Margin(2, in_quadrature=True)
-COARSER = 2
-"""The gap to a basis with half the nodes each way is at least so many times the error of the whole basis."""
 FEWEST_GROUPS = 4
 PROBES_A_FUNCTION = 30
+MOST_SHORTFALL = 3
 ROUGH = np.radians(60)
 """The most by which a wall may turn to and fro within an element."""
 
@@ -75,24 +74,6 @@ def gradient_names(tape: DomainTape, wrt: Any) -> list[str]:
     return parameters.checked_names(case, wrt)
 
 
-class _Slopes(NamedTuple):
-    """Of a result or an objective: in the user's units, for steps in the solver's. The second axis is the basis, of
-    which the coarse one is last; and in the last two, the identity."""
-
-    rows: Array
-    in_time: Array
-    corners: Array
-    of_flow: Array
-    """The parts of the identities that check all gradients, and then of the one that checks those in the shape."""
-    of_shape: Array
-
-    def basis_error(self, by_basis: Array, is_shape: Array | bool) -> Array:
-        """`by_basis` is (sample, basis, entry)."""
-        missed = np.maximum(share_missed(self.of_flow, CLEAR_GAP), is_shape * share_missed(self.of_shape, CLEAR_GAP))
-        gap = beyond_noise(by_basis[:, 1] - by_basis[:, 0], CLEAR_GAP)
-        return np.maximum(gap / COARSER, missed * np.abs(by_basis[0, 0]))
-
-
 class DomainGradients:
     def __init__(self, estimator: DomainEstimator) -> None:
         require_solvable(estimator.tape)
@@ -121,52 +102,50 @@ class DomainGradients:
         found = []
         for (samples, slopes), value in zip(self._solved(objectives), self.values.estimates(objectives), strict=True):
             by_basis = np.stack([self._by_name(slopes, names, basis) for basis in range(2)], axis=1)
-            estimated = samples.estimated(
-                by_basis[:, 0], slopes.basis_error(by_basis, is_shape), shapes, value.particles
-            )
-            found.append(
-                dataclasses.replace(estimated, value=value.value, value_standard_error=value.value_standard_error)
-            )
+            of_slivers = is_shape * self._by_name(slopes.of_slivers(self.ledger), names)[0]
+            basis_error = slopes.method_error(self.ledger, by_basis, of_slivers, is_shape)
+            estimated = samples.estimated(by_basis[:, 0], basis_error, shapes, value.particles)
+            finer = {"value": value.value, "value_standard_error": value.value_standard_error}
+            found.append(dataclasses.replace(estimated, **finer))  # type: ignore[arg-type]
         return found
 
     def by_group(self, results: Sequence[Any], names: Sequence[str]) -> tuple[Array, Array]:
         """Return (group, result) and (group, result, entry of the parameters), which scatter like independent runs."""
         solved = self._solved(results)
         values = np.stack([samples.values for samples, _ in solved], axis=1)
-        return pseudo_values(values), pseudo_values(
-            np.stack([self._by_name(each, names) for _, each in solved], axis=1)
-        )
+        slopes = np.stack([self._by_name(each, names) for _, each in solved], axis=1)
+        return pseudo_values(values), pseudo_values(slopes)
 
     def along_walls(self, objectives: Sequence[Any]) -> list[dict[str, AlongWall]]:
+        case = self.tape.case
+        bumps = {case.names[wall]: bumps_on(self.ledger.elements, wall) for wall in case.walls}
+        solved = self._solved(objectives)
+        return [{name: self._along(slopes, own) for name, own in bumps.items()} for _, slopes in solved]
+
+    def _along(self, slopes: Slopes, bumps: Bumps) -> AlongWall:
         """What a coefficient gains from its frontal area is credited to the nearest station."""
         from scipy.spatial import KDTree
 
         case = self.tape.case
-        elements = self.ledger.elements
+        ledger = self.ledger
         length = case.units.length
-        nearest = KDTree(elements.places).query(corners_of(case.outline.faces)[0])[1]
-        bumps = {case.names[wall]: bumps_on(elements, wall) for wall in case.walls}
-        found = []
-        for _, slopes in self._solved(objectives):
-            in_stations = slopes.rows[..., self.ledger.station_rows(np.arange(len(elements.places))).T]
-            np.add.at(np.moveaxis(in_stations, 2, 0), nearest, np.moveaxis(slopes.corners[:, :, :-1], 2, 0))
-            walls = {}
-            for name, own in bumps.items():
-                pushes = np.einsum("nbsk,psk->nbp", in_stations, own.moves) / length
-                pushes = np.dstack([pushes / (own.areas * length ** (1 + elements.axisymmetric)), pushes.sum(axis=2)])
-                stated = np.array([pushes[0, 0], standard_error(pushes[:, 0]), slopes.basis_error(pushes, True)])
-                points = case.outline.unscaled(own.points)
-                values, errors, basis_errors = stated[:, :-1]
-                whole = Slope(*stated[:, -1].tolist())
-                walls[name] = AlongWall(own.places, points, own.normals, values, errors, basis_errors, whole)
-            found.append(walls)
-        return found
+        areas = bumps.areas * length ** (1 + case.domain.axisymmetric)
+        moves = np.vstack([bumps.moves / areas[:, None, None], bumps.moves.sum(axis=0, keepdims=True)]) / length
+        nearest = KDTree(ledger.elements.places).query(corners_of(case.outline.faces)[0])[1]
+        pushes = np.einsum("nbsk,psk->nbp", ledger.in_stations(slopes.rows), moves)
+        pushes += np.tensordot(slopes.corners[:, :, :-1], moves[:, nearest], ([2, 3], [1, 2]))
+        of_slivers = np.einsum("sk,psk->p", ledger.in_slivers(slopes.rows[0, 0]), moves)
+        stated = pushes[0, 0], standard_error(pushes[:, 0]), slopes.method_error(ledger, pushes, of_slivers, True)
+        values, errors, basis_errors = (each[:-1] for each in stated)
+        whole = Slope(*(float(each[-1]) for each in stated))
+        points = case.outline.unscaled(bumps.points)
+        return AlongWall(bumps.places, points, bumps.normals, values, errors, basis_errors, whole)
 
-    def _by_name(self, slopes: _Slopes, names: Sequence[str], basis: int = 0) -> Array:
+    def _by_name(self, slopes: Slopes, names: Sequence[str], basis: int = 0) -> Array:
         with threadpool_limits(1):
             return self.chain_rule.by_name(slopes.rows[:, basis], slopes.in_time[:, basis], slopes.corners[:, 0], names)
 
-    def _solved(self, objectives: Sequence[Any]) -> list[tuple[ObjectiveSamples, _Slopes]]:
+    def _solved(self, objectives: Sequence[Any]) -> list[tuple[ObjectiveSamples, Slopes]]:
         terms = [terms_of(objective, self.tape.case) for objective in objectives]
         results = list(dict.fromkeys(named for own in terms for named in own))
         slopes = dict(zip(results, self._of_results(results), strict=True))
@@ -174,10 +153,10 @@ class DomainGradients:
         for objective, own in zip(objectives, terms, strict=True):
             samples = ObjectiveSamples(objective, np.transpose([self.by_groups.samples(named) for named in own]))
             fields = zip(*(slopes[named] for named in own), strict=True)
-            found.append((samples, _Slopes(*(samples.change(np.stack(field, axis=1)) for field in fields))))
+            found.append((samples, Slopes(*(samples.change(np.stack(field, axis=1)) for field in fields))))
         return found
 
-    def _of_results(self, results: Sequence[NamedResult]) -> Iterator[_Slopes]:
+    def _of_results(self, results: Sequence[NamedResult]) -> Iterator[Slopes]:
         tape = self.tape
         ledger = self.ledger
         gains = self.by_groups.gains
@@ -196,7 +175,7 @@ class DomainGradients:
             of_shape = identities.of_lengths(ledger, rows[:, 0], tally.by_gain)[:, None]
             unit = tape.case.unit(named.result.si_units(tape.case))
             scaled = rows + tally.rows[:, None], in_time, tally.corners[:, None], of_flow, of_shape
-            yield _Slopes(*(unit * each for each in scaled))
+            yield Slopes(*(unit * each for each in scaled))
 
     def doubts(self, names: Sequence[str]) -> list[str]:
         """Say what the errors of the gradients cannot show."""
@@ -209,6 +188,12 @@ class DomainGradients:
             found.append(
                 f"{TOO_FEW} for the adjoint to settle: its nodes have about {probes:.0f} probes each, and need "
                 f"{PROBES_A_FUNCTION * len(ledger.functions)}. The gradients may be biased; sample for longer."
+            )
+        if ledger.shortfall > MOST_SHORTFALL:
+            found.append(
+                f"The adjoint does not resolve this flow: it needs {ledger.shortfall:.1f} times the unknowns that its "
+                f"memory holds, so the gradients may be further off than stated. It would take "
+                f"{ledger.shortfall**2:.0f} times the memory."
             )
         inner_turns = np.abs(elements.turn) * (elements.shares[0] > 0)
         is_rough = np.bincount(elements.pieces.element, inner_turns) > ROUGH

@@ -5,6 +5,8 @@ import math
 
 from threadpoolctl import threadpool_limits
 
+from ...kernels.flow.domain import probes
+from ...kernels.jit import load_kernels
 from ...physics.gas import InternalEnergyWarning
 from ...support.console import progress_bar, remark
 from ...support.statistics import derived_seed
@@ -48,6 +50,8 @@ def _sampled(
     with progress_bar("particle-steps") as progress, threadpool_limits(1):
         work = Work(progress, remark)
         guess = plan_for(request)
+        if request.gradients:
+            load_kernels(probes.__name__)  # or the time that is foretold would include their compilation
         work.expect(guess.expected_work)
         plan = surveyed(guess, work)
         refuse_oversized(plan)

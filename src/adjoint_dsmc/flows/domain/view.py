@@ -23,7 +23,8 @@ from .results import driven_results, result_of
 from .tape import DomainTape, joined_tape
 
 TOLERATED_ERROR = 0.03
-"""Of the method, over a parameter's largest entry. A smaller one deserves no warning."""
+TOLERATED_IN_A_SHAPE = 0.1
+"""Of the method, over the gradient. A smaller one deserves no warning."""
 
 
 class DomainView:
@@ -48,7 +49,7 @@ class DomainView:
         found = self.gradients.estimates(objectives, names)
         for doubt in self.gradients.doubts(names):
             warnings.warn(doubt, EstimateWarning, stacklevel=3)
-        if doubted := [name for name in names if any(each.doubts_basis(name, TOLERATED_ERROR) for each in found)]:
+        if doubted := [name for name in names if any(_is_unresolved(each, name) for each in found)]:
             message = (
                 f"The adjoint does not resolve the gradient in {', '.join(doubted)}: it misses an exact identity, or "
                 "changes with a coarser basis; see basis_error. Run the flow with more memory or a tighter tolerance."
@@ -99,3 +100,10 @@ class DomainView:
 
     def table(self) -> Table:
         return result_table(self.estimator)
+
+
+def _is_unresolved(found: Estimated, name: str) -> bool:
+    """A shape is judged as a whole: a smooth move averages the points' noise away, but not the method's error."""
+    if parameters.is_shape(name):
+        return bool(found.basis_error[name].sum() > TOLERATED_IN_A_SHAPE * abs(found.gradient[name]).sum())
+    return found.doubts_basis(name, TOLERATED_ERROR)

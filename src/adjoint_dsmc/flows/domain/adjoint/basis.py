@@ -38,7 +38,7 @@ FEWEST_NODES = 60
 COARSEST = 100
 
 
-def _functions(case: DomainCase, room: int) -> Array:
+def _functions(case: DomainCase, room: float) -> Array:
     """`room` is for nodes times functions."""
     of_walls = [wall.temperature for wall in case.walls.values()]
     sliding = max((abs(wall.velocity) for wall in case.walls.values()), default=0.0)
@@ -52,13 +52,16 @@ def _functions(case: DomainCase, room: int) -> Array:
     return np.sort(functions)
 
 
-def chart_of(survey: Survey, room: int) -> Chart:
-    """`survey` is the guessed one, and `room` is for nodes times functions. Without collisions there are no nodes."""
+def chart_of(survey: Survey, room: int) -> tuple[Chart, float]:
+    """Return it, and how many times more unknowns the flow would need. Without collisions there are none.
+
+    `survey` is the guessed one, and `room` is for nodes times functions.
+    """
     layout = survey.layout
     case = layout.case
     bare, faces = _bare_chart(survey, _functions(case, room))
     if not case.scaled_gas.collides:
-        return bare
+        return bare, 1.0
     corners = layout.mesh.corners()
     centres = np.repeat(layout.mesh.centre, corners[1], axis=0)
     points = np.ascontiguousarray((corners[0] + 0.01 * (centres - corners[0])).T)
@@ -66,12 +69,15 @@ def chart_of(survey: Survey, room: int) -> Chart:
     fill_coordinates(bare, points[0], points[1], seen)
 
     coarseness = 1.0
+    wanted = 0
     while True:
         knots = [_knots(bare, faces, case, run, seen, coarseness) for run in range(bare.links[:, RUN].max() + 1)]
         depths = _depths(survey, float(seen[2].max()), coarseness)
         chart = _with_nodes(bare, knots, depths, seen)
-        if (chart.nodes.max() + 1) * len(chart.functions) <= room or coarseness > COARSEST:
-            return chart
+        nodes = int(chart.nodes.max()) + 1
+        wanted = wanted or nodes * len(_functions(case, math.inf))
+        if nodes * len(chart.functions) <= room or coarseness > COARSEST:
+            return chart, wanted / (nodes * len(chart.functions))
         coarseness *= 1.07
 
 

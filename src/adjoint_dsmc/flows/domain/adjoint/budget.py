@@ -33,6 +33,6 @@ class Budget:
     def room_beside(self, elements: Elements) -> int:
         """Return the most nodes times functions."""
         kinds = len(self.gas)
-        rows = len(elements) * kinds + 2 * len(elements.places) + 5 * kinds**2
+        rows = len(elements) * kinds + 4 * len(elements.places) + 5 * kinds**2
         columns = ON_ELEMENT * len(elements) * kinds
         return int((math.sqrt((columns - rows) ** 2 / 4 + self.entries) - (rows + columns) / 2) / kinds)

@@ -37,10 +37,8 @@ class ChainRule:
 
     def by_name(self, rows: Array, in_time: Array, corners: Array, names: Sequence[str]) -> Array:
         """Return (sample, entry of the parameters). `corners` is added to what the stations' rows give."""
-        ledger = self.ledger
         if any(map(parameters.is_shape, names)):
-            in_stations = rows[:, ledger.station_rows(np.arange(len(ledger.elements.places))).T]
-            corners = corners + self.stations.by_corner(in_stations)
+            corners = corners + self.stations.by_corner(self.ledger.in_stations(rows))
         in_densities = self.in_densities(rows, in_time)
         slopes = [
             sum(self._slope(part, rows, in_densities, corners) for part in self.shared.get(name, [name]))

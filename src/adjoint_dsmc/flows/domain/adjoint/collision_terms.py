@@ -140,6 +140,7 @@ def add_slivers(batch: Batch, hits: Hits, count: float) -> None:
     rates = _rates(law, firsts, seconds)[0] * density[first] * factor * tilted[own] / tilt[second] / 2
     rates *= 2 * tilt[first] ** 2 / (tilt[first] ** 2 + tilt[second] ** 2)
     credit = batch.pushed(spots, rates * elements.area[own])
+    credit = credit._replace(rows=credit.rows + batch.ledger.to_slivers)
     places = batch.places(spots)
     after = _collided(batch, law, firsts, seconds)
     for sign, probes in ((1, firsts), (1, seconds), (-1, after[0]), (-1, after[1])):

@@ -35,8 +35,8 @@ def of_density(ledger: Ledger, rows: Array, by_gain: Array, in_densities: Array)
     return np.transpose([*in_each, -_in_rates(ledger, rows).sum(axis=(1, 2)), -by_gain.sum(axis=1)])
 
 
-def of_lengths(ledger: Ledger, rows: Array, by_gain: Array) -> Array:
-    """A larger domain is the same as more collisions. It grows about a point on the axis or on a mirror."""
+def growth_of(ledger: Ledger) -> Array:
+    """Return (station, 2): the moves by which the domain grows, about a point on the axis or on a mirror."""
     case = ledger.case
     elements = ledger.elements
     faces = elements.pieces.faces
@@ -57,8 +57,15 @@ def of_lengths(ledger: Ledger, rows: Array, by_gain: Array) -> Array:
     idle = np.flatnonzero(is_idle[firsts])
     normal = faces.normal[firsts[idle]]
     moves[idle] = normal * np.sum(moves[idle] * normal, axis=1)[:, None]
+    return moves
 
-    in_stations = np.sum(rows[:, ledger.station_rows(np.arange(len(moves))).T] * moves, axis=2)
+
+def of_lengths(ledger: Ledger, rows: Array, by_gain: Array) -> Array:
+    """A larger domain is the same as more collisions."""
+    case = ledger.case
+    elements = ledger.elements
+    moves = growth_of(ledger)
+    in_stations = np.sum(ledger.in_stations(rows) * moves, axis=2)
     owner = np.zeros(len(moves), int)
     owner[elements.stations] = elements.boundary
     by_boundary = in_stations @ (owner[:, None] == np.arange(len(case.names)))

@@ -19,7 +19,7 @@ OF_OPENING = ("temperature", "velocity_x", "velocity_y")
 
 @dataclass(frozen=True)
 class Ledger:
-    """The rows are the walls' equations, then the stations' moves, the collisions' effects, and the `parameters`."""
+    """The rows are the walls' equations, the stations' moves and slivers, the collisions' effects, the `parameters`."""
 
     case: DomainCase
     elements: Elements
@@ -27,6 +27,8 @@ class Ledger:
     """(knot, depth)."""
     first_knot: Array
     functions: Array
+    shortfall: float
+    """How many times more unknowns of the gas there would be, if the memory allowed it."""
 
     @functools.cached_property
     def node_count(self) -> int:
@@ -59,8 +61,20 @@ class Ledger:
         first = self.emission_row(len(self.elements), 0) + 2 * station
         return np.array([first, first + 1])
 
+    @property
+    def to_slivers(self) -> int:
+        """How far a station's rows for the sliver lie after those for its other terms."""
+        return 2 * len(self.elements.places)
+
+    def in_slivers(self, rows: Array) -> Array:
+        """Return (..., station, 2) from slopes in all rows; and so does the next, with all terms."""
+        return rows[..., self.station_rows(np.arange(len(self.elements.places))).T + self.to_slivers]
+
+    def in_stations(self, rows: Array) -> Array:
+        return rows[..., self.station_rows(np.arange(len(self.elements.places))).T] + self.in_slivers(rows)
+
     def effect_row(self, effect: Any, first: Any, second: Any) -> Any:
-        return self.station_rows(len(self.elements.places))[0] + (effect * self.kinds + first) * self.kinds + second
+        return self.station_rows(0)[0] + 2 * self.to_slivers + (effect * self.kinds + first) * self.kinds + second
 
     @functools.cached_property
     def parameters(self) -> dict[tuple[int, Any], int]:

@@ -39,8 +39,10 @@ class Sampler:
         layout = scenery.survey.layout
         budget = Budget(layout, memory)
         elements = elements_of(layout, budget.most_elements)
-        self.chart = chart_of(guessed_survey(layout), budget.room_beside(elements))
-        self.ledger = Ledger(layout.case, elements, self.chart.nodes, self.chart.first_knot, self.chart.functions)
+        self.chart, shortfall = chart_of(guessed_survey(layout), budget.room_beside(elements))
+        self.ledger = Ledger(
+            layout.case, elements, self.chart.nodes, self.chart.first_knot, self.chart.functions, shortfall
+        )
         self.contour = contour_of(scenery.survey, elements)
         self.near = near_elements(self.contour, elements, mesh)
         self.law = collider(scenery.gas, scenery.fastest_pair)

@@ -49,6 +49,7 @@ ARRAYS = {
     "nodes": ("knot depth", "number of the adjoint's node at a knot along the walls and a depth from them"),
     "first_knot": ("run", "first knot of each run of walls, and then the number of knots"),
     "functions": ("function", "functions of the velocity at each node"),
+    "shortfall": ("", "unknowns that the adjoint would need, over those for which it had room"),
     "probe_exposure": ("probe_group", "time over a molecule's weight for which probes were sent"),
     "tested": ("probe_group equation column", "sums over the probes that begin in the gas, times the functions"),
     "tested_weights": ("probe_group tested_node power", "sums of those probes' weights, and of their squares"),
@@ -116,6 +117,7 @@ def _adjoint_arrays(sums: AdjointSums) -> dict[str, Array]:
         "piece_labels": np.column_stack([faces.boundary, faces.segment, faces.direction, *labels]).astype(np.int32),
         "first_knot": ledger.first_knot.astype(np.int32),
         "functions": ledger.functions.astype(np.int32),
+        "shortfall": np.array(ledger.shortfall),
         "probe_exposure": sums.exposure,
         "rows": sums.rows,
         **(of_gas if ledger.node_count else {}),
@@ -130,7 +132,14 @@ def _adjoint(case: DomainCase, arrays: Mapping[str, Array]) -> AdjointSums:
     nodes = arrays.get("nodes", np.empty((0, 0))).astype(int)
     rows = arrays["rows"]
     return AdjointSums(
-        ledger=Ledger(case, elements, nodes, arrays["first_knot"].astype(int), arrays["functions"].astype(int)),
+        ledger=Ledger(
+            case,
+            elements,
+            nodes,
+            arrays["first_knot"].astype(int),
+            arrays["functions"].astype(int),
+            float(arrays["shortfall"]),
+        ),
         exposure=arrays["probe_exposure"],
         tested=arrays.get("tested", rows[:, :0]),
         tested_weights=arrays.get("tested_weights", np.empty((len(rows), 0, 2))),

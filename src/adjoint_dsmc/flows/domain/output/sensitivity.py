@@ -71,13 +71,14 @@ def draw_sensitivity(figure: Any, case: DomainCase, walls: dict[str, AlongWall],
         of_curves.plot(along.places, along.values, ".-", color=colour, linewidth=1.2, label=wall)
 
     frame(of_shape, around, "m" if case.in_si else "1", case.domain.axisymmetric, margin=1.15 * LONGEST_ARROW)
-    of_shape.set_title(f"where to push a wall to lower {name}")
+    of_shape.set_title(f"how to lower {name}")
     kinds = {"back from the gas": RAISES, "into the gas": LOWERS, "within its error": "0.75"}
     handles = [Line2D([], [], color=colour, label=label) for label, colour in kinds.items()]
     of_shape.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
     of_curves.axhline(0, color="0.6", linewidth=0.8)
     per_volume = f"{units} per {'m3' if case.domain.axisymmetric else 'm2'}".strip() if case.in_si else "1"
-    of_curves.set_title(with_units(f"change of {name} as a wall moves into the gas", per_volume))
+    of_curves.set_title("its change as a wall moves into the gas")
+    of_curves.set_ylabel(with_units("for each unit of swept volume", per_volume))
     of_curves.set_xlabel("share of the wall's length, from its dot\n(bands: two standard errors and the method's)")
     of_curves.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True, useOffset=False)
     of_curves.legend(frameon=False, fontsize="small")
