@@ -83,7 +83,7 @@ def assert_slopes(found, expected, share, catches):
             "method": found[2],
         }.items()
     )
-    print(report)
+    print(report.replace("\n", " "))
     assert np.all(ERRORS * error + share * largest < catches * largest), f"this could not catch a fault:\n{report}"
     assert np.all(np.abs(found[0] - expected[0]) <= ERRORS * error + share * largest), report
 

@@ -295,7 +295,7 @@ def test_the_command_ranks_and_draws_the_sensitivities(tmp_path, capsys):
 
 @pytest.mark.extended
 def test_a_tubes_flow_rates_calibrate_its_wall(tmp_path):
-    """The rates are those of flows with an accommodation of 0.7, which no gradient has entered."""
+    """The rates are those of flows with an accommodation of 0.7, and their noise moves it by 0.003."""
     (tmp_path / "tube.yaml").write_text(TUBE)
     rows = ["inlet.pressure [Pa],outlet.flow_rate [mg/s],uncertainty [%]"]
     for pressure in (0.5, 5):
@@ -311,7 +311,8 @@ def test_a_tubes_flow_rates_calibrate_its_wall(tmp_path):
     outputs = ["--plot", str(tmp_path / "fit.png"), "--history", str(tmp_path / "fit.nc")]
     assert main(["fit", str(tmp_path / "rates.csv"), "--case", str(tmp_path / "tube.yaml"), *outputs]) == 0
     found = xr.load_dataset(tmp_path / "fit.nc")
-    print(found)
+    assert abs(found.value.item() - 0.7) < ERRORS * math.hypot(found.sampling_uncertainty.item(), 0.003)
+    assert 0.01 < found.data_uncertainty.item() < 0.02
 
 
 def test_a_missed_identity_is_stated_and_warned_of(cylinder):

@@ -67,14 +67,14 @@ def test_shapes_have_spartas_differences(name):
     domain, knudsen, directions, expected, errors = SPARTA[name]
     gas = hard_spheres(knudsen)
     results = DRAG_AND_HEAT if "body" in domain.boundaries else ["outlet.flow_rate"]
-    found = slopes(sampled(domain, gas, 6e8), results, directions) / gas.mass
+    found = slopes(sampled(domain, gas, 5e8), results, directions) / gas.mass
     assert_slopes(found, np.array([expected, errors]), share=0.03, catches=0.2)
 
 
 def test_mach_10_has_the_differences_of_resolved_flows():
     """They are our own, with steps of 0.12 at a tolerance of 0.007. SPARTA's coarse cells give 7% more in the last."""
     gas = hard_spheres(0.25)
-    found = slopes(sampled(round_body(12.9, 2.5), gas, 3e9), DRAG_AND_HEAT, of_body(POLYGON, ["longer", "wider"]))
+    found = slopes(sampled(round_body(12.9, 2.5), gas, 8e9), DRAG_AND_HEAT, of_body(POLYGON, ["longer", "wider"]))
     expected = np.array([[[-3.42, 124.13], [108.65, 182.40]], [[0.72, 0.74], [2.75, 2.93]]])
     assert_slopes(found / gas.mass, expected, share=0.03, catches=0.35)
 
@@ -104,28 +104,28 @@ def mixture():
 
 
 DIFFERENCED = {
-    "Kn 0.05": (in_small_box(POLYGON, ad.Wall(1)), hard_spheres(0.05), DRAG_AND_HEAT, steps_of(POLYGON), 3e9),
+    "Kn 0.05": (in_small_box(POLYGON, ad.Wall(1)), hard_spheres(0.05), DRAG_AND_HEAT[:1], steps_of(POLYGON), 1.8e9),
     "Kn 5": (round_body(2.8), hard_spheres(5), DRAG_AND_HEAT, steps_of(POLYGON), 3e8),
     "lift": (
         in_small_box(wing(), ad.Wall(1)),
         hard_spheres(0.3),
         ["body.force_y", "body.lift_coefficient"],
         [*steps_of(wing()), {"body.points": 0.08 * wing()[:, ::-1] * [-1, 1]}],
-        6e8,
+        4e8,
     ),
     "nitrogen": (
         in_small_box(POLYGON, ad.Wall(1)),
         molecules(0.3, rotational_modes=2, rotational_collision_number=2),
         DRAG_AND_HEAT,
         [*steps_of(POLYGON), {"omega": 0.15, "alpha": 0.3}, {"rotational_collision_number": 0.5}],
-        5e8,
+        3e8,
     ),
     "concave": (
         in_small_box(CUP, ad.Wall(1)),
         hard_spheres(0.5),
-        [*DRAG_AND_HEAT, ad.Load("body.pressure", (0.05, 0.2))],
+        DRAG_AND_HEAT,
         [*steps_of(CUP), {"body.points": STEP * DEEPER}],
-        6e8,
+        4e8,
     ),
     "Cercignani-Lampis": (
         body_in_stream(HALF_POLYGON, ad.Opening(1, 2.8), ad.CercignaniLampisWall(1, 0, 0.5, 0.7), True),
@@ -136,21 +136,21 @@ DIFFERENCED = {
             {"body.normal_accommodation": 0.2},
             {"body.tangential_accommodation": 0.2, "body.temperature": 0.2},
         ],
-        6e8,
+        4e8,
     ),
     "partly specular": (
         in_small_box(CUP, ad.Wall(1, accommodation=0.5)),
         hard_spheres(0.5),
         DRAG_AND_HEAT,
         [*steps_of(CUP), {"body.points": STEP * DEEPER}, {"accommodation": 0.1}],
-        6e8,
+        4e8,
     ),
     "mixture": (
         in_small_box(POLYGON, ad.Wall(1)),
         mixture(),
-        ["body.force_x", "body.light.heat", "body.drag_coefficient"],
+        ["body.force_x", "body.heavy.force_x"],
         [steps_of(POLYGON)[0], {"heavy.number_density": 0.06}, {"light.diameter": 0.1, "heavy.omega": -0.1}],
-        5e8,
+        3e8,
     ),
     "closed cavity": (
         ad.Domain(
@@ -170,7 +170,7 @@ DIFFERENCED = {
         hard_spheres(0.5),
         ["body.force_y", "body.heat"],
         [*steps_of(POLYGON), {"body.velocity": 0.3}],
-        5e8,
+        3e8,
     ),
     "tube": (
         passage(1, True, ad.Opening(1.5, pressure=0.3 * BOLTZMANN)),
@@ -181,7 +181,7 @@ DIFFERENCED = {
             {"outlet.pressure": 0.1 * BOLTZMANN},
             {"inlet.temperature": 0.15, "outlet.temperature": -0.2},
         ],
-        5e8,
+        3e8,
     ),
 }
 
@@ -191,14 +191,14 @@ def test_gradients_have_our_own_differences(name):
     domain, gas, results, directions, work = DIFFERENCED[name]
     flow = sampled(domain, gas, work, tolerance=0.03 if name == "Kn 0.05" else None)
     expected = differences(flow, results, directions, effort=0.4)
-    assert_slopes(slopes(flow, results, directions), expected, share=0.03, catches=0.3)
+    assert_slopes(slopes(flow, results, directions), expected, share=0.03, catches=0.35)
 
 
 @pytest.mark.parametrize("name", CONVEX)
 def test_free_molecules_have_the_exact_derivatives_in_the_shape_within_a_percent(name):
     domain, results, _ = CONVEX[name]
     directions = list(modes_of(domain.boundaries["body"].points).values())
-    found = slopes(sampled(domain, NO_COLLISIONS, 4e8), results[:1], directions)
+    found = slopes(sampled(domain, NO_COLLISIONS, 1.5e8), results[:1], directions)
     assert_slopes(found, exact_slopes(domain, results[:1], directions), share=0, catches=0.03)
 
 

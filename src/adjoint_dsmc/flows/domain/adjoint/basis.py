@@ -24,7 +24,9 @@ SLOW = [16, 17, 18, 19, 20]
 BEAM = [21]
 """Places among the kernels' functions."""
 FAR_FROM_EQUILIBRIUM = 4.5
-"""The ratio of the highest energy to a wall's from which polynomials alone fail."""
+IN_A_HOLLOW = 3
+"""The ratio of the highest energy to a wall's from which polynomials alone fail: usually, and where a hollow in the
+walls traps cold gas. Short of that, more functions cost nodes and add noise."""
 SLOW_WIDTH = 6
 BEAM_WIDTH = 15
 """Of the bells' squares, in a wall's and in the stream's variance."""
@@ -45,7 +47,10 @@ def _functions(case: DomainCase, room: float) -> Array:
     of_streams = [each.temperature + each.speed**2 / 3 for each in case.reservoirs.values()]
     highest = max(*of_walls, *of_streams, 0) + sliding**2 / 3
     functions = QUADRATIC + HEAT_FLUX + (ROTATION + ROTATION_FLUX) * case.scaled_gas.rotates
-    if highest > FAR_FROM_EQUILIBRIUM * min(of_walls, default=np.inf):
+    walls = [case.outline.faces.chosen(body.faces) for body in case.bodies]
+    is_hollow = any(turns_of(faces, neighbours_before(faces)).clip(max=0).sum() < -CORNER for faces in walls)
+    ratio = IN_A_HOLLOW if is_hollow else FAR_FROM_EQUILIBRIUM
+    if highest > ratio * min(of_walls, default=np.inf):
         for further in (SLOW + BEAM * (case.mach > 1), OTHER_CUBIC):
             if len(functions + further) * FEWEST_NODES <= room:
                 functions = functions + further

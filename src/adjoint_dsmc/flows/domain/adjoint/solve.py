@@ -15,7 +15,8 @@ from .ledger import NUMBER
 from .sums import AdjointSums
 
 SMOOTHING = 8
-"""A node is tied to each neighbour as firmly as by so many probes. That holds those which few probes have seen."""
+"""A node is tied to each neighbour as firmly as by so many probes. That holds those which few probes have seen.
+A firmer tie would act as a viscosity in short runs."""
 ROUND_OFF = 1e-6
 """Of the sums, with a margin."""
 
