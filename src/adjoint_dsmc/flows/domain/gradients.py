@@ -28,7 +28,7 @@ from .results import NamedResult
 from .tape import DomainTape
 
 FEWEST_GROUPS = 4
-PROBES_A_FUNCTION = 30
+PROBES_A_FUNCTION = 45
 MOST_SHORTFALL = 3
 ROUGH = np.radians(60)
 """The most by which a wall may turn to and fro within an element."""

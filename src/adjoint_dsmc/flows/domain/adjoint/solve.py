@@ -17,6 +17,10 @@ from .sums import AdjointSums
 SMOOTHING = 8
 """A node is tied to each neighbour as firmly as by so many probes. That holds those which few probes have seen.
 A firmer tie would act as a viscosity in short runs."""
+STARVED = 10
+"""With so many probes for each function, a node is tied twice as firmly; and with fewer, far more."""
+OUTERMOST = 20
+"""The last nodes out from a wall are tied so many times more firmly, since little of their hats lies in the gas."""
 ROUND_OFF = 1e-6
 """Of the sums, with a margin."""
 
@@ -63,15 +67,22 @@ class Adjoint:
         for kind in range(len(matrix) - walls):
             matrix[walls + kind, gas + kind : walls : ledger.kinds] = 1
         matrix[np.arange(gas, walls), np.arange(gas, walls)] -= ROUND_OFF
+        self._tie_neighbours(matrix)
+        return matrix
 
+    def _tie_neighbours(self, matrix: Array) -> None:
+        ledger = self.ledger
         total, squares = self.sums.tested_weights.sum(axis=0).T
         one_probe = np.where(total > 0, squares / np.maximum(total, 1e-300), 1)
         each = ledger.kinds * len(ledger.functions)
         own, other = (self._links()[..., None] * each + np.arange(each)).reshape(2, -1)
-        ties = (SMOOTHING * one_probe + ROUND_OFF * total)[own // len(ledger.functions)]
+        is_outermost = np.repeat(np.isin(np.arange(ledger.node_count), ledger.nodes[:, -1:]), ledger.kinds)
+        starvation = STARVED * len(ledger.functions) * one_probe / np.maximum(total, one_probe)
+        firmness = SMOOTHING * one_probe * np.where(is_outermost, OUTERMOST, 1) * (1 + starvation**2)
+        firmness += ROUND_OFF * total
+        ties = firmness[own // len(ledger.functions)]
         np.add.at(matrix, (own, other), ties)
         np.add.at(matrix, (own, own), -ties * (1 + ROUND_OFF))
-        return matrix
 
     def _links(self) -> Array:
         """Return (2, link): neighbouring nodes, either way round."""
