@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -324,3 +325,55 @@ def test_a_missed_identity_is_stated_and_warned_of(cylinder):
     with pytest.warns(ad.BasisWarning, match="body.points"):
         found = spoiled.estimate("body.force_x", "body.points").along(modes_of(POLYGON)["wider"])
     assert found.basis_error > 0.3 * (found.value - 6.992 * cylinder.gas.mass)
+
+
+def in_box(bodies, opening=None):
+    box = ad.Boundary([(-1, -1), (1, -1), (1, 1), (-1, 1)], opening or ad.Opening(1, 1), closed=True)
+    return ad.Domain({"stream": box} | {name: ad.Boundary(points, ad.Wall(2), True) for name, points in bodies.items()})
+
+
+def test_gradients_that_cannot_fit_are_left_out_with_a_warning():
+    pins = {f"pin{k}": ad.circle((0.2 * (k % 7) - 0.6, 0.2 * (k // 7) - 0.6), 0.04, 6) for k in range(49)}
+    flow = quietly(
+        in_box(pins), hard_spheres(2), gradients=True, memory=2 * 10**7, particles=4000, duration=0.2, warm_up=0
+    )
+    assert any("need a memory of at least" in warning for warning in flow.warnings)
+    assert flow.estimate("pin0.heat").gradient == {}
+
+
+def several_species():
+    mass = hard_spheres(1).mass
+    gases = {
+        name: dataclasses.replace(hard_spheres(1), mass=mass * (k + 1), number_density=10.0**-k)
+        for k, name in enumerate("abcd")
+    }
+    return ad.Mixture(gases | {"a": dataclasses.replace(gases["a"], rotational_modes=2, rotational_collision_number=1)})
+
+
+SEALED = ad.Domain(
+    {"can": ad.Boundary([(0, 0), (0, 1), (1, 1), (1, 0)], ad.CercignaniLampisWall(1, 0, 0.5, 0.02))}, True
+)
+UNUSUAL = {
+    "no wall": (in_box({}), hard_spheres(1)),
+    "no wall and no collisions": (in_box({}), NO_COLLISIONS),
+    "a thin plate": (in_box({"plate": [(-0.5, 0), (0.5, 0), (0.5, 1e-4), (-0.5, 1e-4)]}), hard_spheres(0.5)),
+    "a speck that nothing hits": (in_box({"speck": ad.circle((0, 0), 1e-5, 3)}), NO_COLLISIONS),
+    "traces": (in_box({"one": 0.5 * KITE, "other": 0.2 * KITE + 0.6}), several_species()),
+    "sealed, without collisions": (SEALED, NO_COLLISIONS),
+}
+
+
+@pytest.mark.parametrize("name", UNUSUAL)
+def test_an_unusual_domain_has_finite_gradients_from_the_shortest_run(name, tmp_path):
+    domain, gas = UNUSUAL[name]
+    quietly(domain, gas, gradients=True, particles=2000, duration=0.5, warm_up=0, memory=10**8).to_netcdf(
+        tmp_path / "flow.nc"
+    )
+    flow = ad.open_flow(tmp_path / "flow.nc")
+    result = f"{list(domain.boundaries)[-1]}.force_x"
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        found = flow.estimate(result).to_xarray()
+        along = flow.sensitivity(result).sensitivity if "no wall" not in name else 0
+    assert found.sizes["parameter"] >= 2
+    assert np.isfinite(found.gradient + found.gradient_standard_error + found.basis_error).all()
+    assert np.isfinite(along).all()

@@ -66,6 +66,21 @@ def test_a_library_gets_the_exact_gradients_of_a_run_and_of_a_flow(library):
 
 @pytest.mark.extended
 @pytest.mark.xdist_group("ecosystem")
+@pytest.mark.parametrize("library", [by_jax, by_torch])
+def test_a_library_gets_the_gradient_in_a_shape(library):
+    points = np.array([(1.0, 1.0), (2.0, 1.2), (1.4, 2.0)])
+    box = ad.Boundary([(0.5, 0.5), (2.5, 0.5), (2.5, 2.5), (0.5, 2.5)], ad.Opening(1, 2), closed=True)
+    domain = ad.Domain({"stream": box, "body": ad.Boundary(points, ad.Wall(1), closed=True)})
+    own = ad.Problem(
+        domain, "body.force_x", gas=ad.MaxwellGas(0), seed=0, wrt="body.points", particles=50_000, duration=8
+    )
+    _, slopes = library(own, "body.points", points)
+    # In the logarithms they add up to the change as the body grows, and free molecules' drag grows with its size.
+    assert np.sum(slopes) == pytest.approx(3 * own.value(own.x0), rel=0.1)
+
+
+@pytest.mark.extended
+@pytest.mark.xdist_group("ecosystem")
 def test_jax_maps_and_pushes_forward_and_refuses_a_wrong_name_while_tracing():
     import jax
 

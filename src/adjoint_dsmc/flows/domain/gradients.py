@@ -57,7 +57,9 @@ def is_solvable(tape: DomainTape) -> bool:
 
 def require_solvable(tape: DomainTape) -> None:
     if not tape.adjoint:
-        raise InputError("this flow was run or saved with gradients=False, so it has only values; run it again")
+        raise InputError(
+            "this flow has only values: it was run or saved with gradients=False, or they did not fit into its memory"
+        )
     if not is_solvable(tape):
         raise InputError("this flow was stopped before it had sampled its gradients; resume it")
 

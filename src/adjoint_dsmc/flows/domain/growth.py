@@ -58,7 +58,7 @@ def _sampled(
         run = DomainRun(plan, work)
         left_out = left_out_physics(plan)
         warn(left_out, InternalEnergyWarning)
-        of_settings = doubts_about(plan, run.scenery.biases)
+        of_settings = [*doubts_about(plan, run.scenery.biases), *run.doubts]
         warn(of_settings)
         growth = _DomainGrowth(run, tolerance, earlier)
         try:

@@ -6,6 +6,7 @@ from ...support.statistics import derived_seed
 from ...support.threads import as_threads_free_up, blocks
 from ..run_options import FlowSettings
 from ..work import Work
+from .adjoint.budget import BeyondBudget
 from .adjoint.sampler import Recorder, Sampler
 from .adjoint.sums import PROBE_GROUPS
 from .chain import DomainChain, Scenery
@@ -24,7 +25,13 @@ class DomainRun:
         mesh = plan.resolver.survey.layout.mesh
         self.field_cells = FieldCells(mesh.centre, mesh.volume, *mesh.corners())
         self.chains: list[DomainChain] = []
-        self.sampler = Sampler(self.scenery, plan.particles, plan.request.budget) if plan.request.gradients else None
+        self.sampler: Sampler | None = None
+        self.doubts: list[str] = []
+        try:
+            if plan.request.gradients:
+                self.sampler = Sampler(self.scenery, plan.particles, plan.request.budget)
+        except BeyondBudget as reason:
+            self.doubts.append(str(reason))
         self.sets = 0
         self.rounds = 0
         self.warm_up_steps = plan.steps(plan.warm_up)

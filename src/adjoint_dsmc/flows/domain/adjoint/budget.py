@@ -6,7 +6,7 @@ import numpy as np
 
 from ..layout import Layout
 from .elements import Elements
-from .ledger import ON_ELEMENT
+from .ledger import ON_ELEMENT, Ledger
 from .sums import PROBE_GROUPS
 
 BYTES_AN_ENTRY = 4 * PROBE_GROUPS + 2 * 10
@@ -15,6 +15,10 @@ SHARE_OF_SUMS = 0.85
 """The rest is for the noted molecules, and for the values' sums."""
 MOST_ELEMENTS = 400
 FEWEST_ELEMENTS = 16
+
+
+class BeyondBudget(Exception):
+    """Even the coarsest adjoint does not fit. Its text is a warning for the user."""
 
 
 class Budget:
@@ -36,3 +40,11 @@ class Budget:
         rows = len(elements) * kinds + 4 * len(elements.places) + 5 * kinds**2
         columns = ON_ELEMENT * len(elements) * kinds
         return int((math.sqrt((columns - rows) ** 2 / 4 + self.entries) - (rows + columns) / 2) / kinds)
+
+    def require_room(self, ledger: Ledger) -> None:
+        needed = (ledger.gas_columns + ledger.rows) * ledger.columns * BYTES_AN_ENTRY
+        if SHARE_OF_SUMS * needed > self.entries * BYTES_AN_ENTRY:
+            raise BeyondBudget(
+                f"This flow has only values: with so many walls or species, its gradients need a memory of at least "
+                f"{needed / SHARE_OF_SUMS / 1e6:.0f} MB. Give that, or gradients=False."
+            )

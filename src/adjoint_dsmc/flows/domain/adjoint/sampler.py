@@ -43,6 +43,7 @@ class Sampler:
         self.ledger = Ledger(
             layout.case, elements, self.chart.nodes, self.chart.first_knot, self.chart.functions, shortfall
         )
+        budget.require_room(self.ledger)
         self.contour = contour_of(scenery.survey, elements)
         self.near = near_elements(self.contour, elements, mesh)
         self.law = collider(scenery.gas, scenery.fastest_pair)
