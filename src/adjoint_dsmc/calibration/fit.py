@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..flows.case_file import boundaries_in
+from ..flows.case_file import boundaries_in, is_domain, read_case
 from ..physics.gas import ConventionWarning
-from ..support.checks import whole
+from ..support.checks import InputError, whole
 from ..support.files import PathLike
 from ..support.forecast import Announce, Forecast
 from ..support.units import PURE
@@ -32,7 +32,14 @@ class FitInput:
 
 
 def _of_flows(options: FitOptions, case_path: PathLike) -> FitModel:
-    return (DomainFitModel if boundaries_in(Path(case_path)) else FlowFitModel)(options, case_path)
+    """A slab's problems are reported after the table's. A domain's table cannot be read without its case."""
+    try:
+        settings = read_case(case_path)
+    except InputError:
+        if boundaries_in(Path(case_path)):
+            raise
+        return FlowFitModel(options, case_path, None)
+    return (DomainFitModel if is_domain(settings) else FlowFitModel)(options, case_path, settings)
 
 
 def read_input(options: FitOptions) -> FitInput:

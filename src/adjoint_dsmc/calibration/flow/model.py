@@ -1,6 +1,5 @@
 """Measurements on steady flows, as a function of the parameters of a case and of an instrument's offsets."""
 
-import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -34,14 +33,13 @@ class FlowFitModel(FitModel):
     rows: list[Measurement]
     case: Any
 
-    def __init__(self, options: FitOptions, case_path: PathLike) -> None:
+    def __init__(self, options: FitOptions, case_path: PathLike, in_file: CaseSettings | None) -> None:
+        """`in_file` is None if the case file has problems."""
         super().__init__()
         self._options = options
         self._case_path = case_path
         self.rows = []
-        self._in_file: CaseSettings | None = None
-        with contextlib.suppress(InputError):  # its problems are reported after the table's
-            self._in_file = read_case(case_path)
+        self._in_file = in_file
         problems = Problems()
         with problems.noting():
             self._read_table()

@@ -18,8 +18,8 @@ from . import parameters
 from .adjoint import identities
 from .adjoint.chain_rule import ChainRule
 from .adjoint.pushing import Bumps, bumps_on
-from .adjoint.slopes import Slopes
-from .adjoint.solve import Adjoint
+from .adjoint.slopes import LedgerSlopes
+from .adjoint.solve import DomainAdjoint
 from .adjoint.sums import PROBE_GROUPS
 from .adjoint.tallies import tally_of
 from .estimator import DomainEstimator, terms_of
@@ -95,8 +95,8 @@ class DomainGradients:
         return (totals[0].T / totals[1]).T[np.r_[True, self.sums.exposure > 0]]
 
     @functools.cached_property
-    def adjoint(self) -> Adjoint:
-        return Adjoint(self.sums)
+    def adjoint(self) -> DomainAdjoint:
+        return DomainAdjoint(self.sums)
 
     def estimates(self, objectives: Sequence[Any], names: Sequence[str]) -> list[Estimated]:
         shapes = {name: np.shape(self.chain_rule.described[name].value) for name in names}
@@ -124,7 +124,7 @@ class DomainGradients:
         solved = self._solved(objectives)
         return [{name: self._along(slopes, own) for name, own in bumps.items()} for _, slopes in solved]
 
-    def _along(self, slopes: Slopes, bumps: Bumps) -> AlongWall:
+    def _along(self, slopes: LedgerSlopes, bumps: Bumps) -> AlongWall:
         """What a coefficient gains from its frontal area is credited to the nearest station."""
         from scipy.spatial import KDTree
 
@@ -143,11 +143,11 @@ class DomainGradients:
         points = case.outline.unscaled(bumps.points)
         return AlongWall(bumps.places, points, bumps.normals, values, errors, basis_errors, whole)
 
-    def _by_name(self, slopes: Slopes, names: Sequence[str], basis: int = 0) -> Array:
+    def _by_name(self, slopes: LedgerSlopes, names: Sequence[str], basis: int = 0) -> Array:
         with threadpool_limits(1):
             return self.chain_rule.by_name(slopes.rows[:, basis], slopes.in_time[:, basis], slopes.corners[:, 0], names)
 
-    def _solved(self, objectives: Sequence[Any]) -> list[tuple[ObjectiveSamples, Slopes]]:
+    def _solved(self, objectives: Sequence[Any]) -> list[tuple[ObjectiveSamples, LedgerSlopes]]:
         terms = [terms_of(objective, self.tape.case) for objective in objectives]
         results = list(dict.fromkeys(named for own in terms for named in own))
         slopes = dict(zip(results, self._of_results(results), strict=True))
@@ -155,10 +155,10 @@ class DomainGradients:
         for objective, own in zip(objectives, terms, strict=True):
             samples = ObjectiveSamples(objective, np.transpose([self.by_groups.samples(named) for named in own]))
             fields = zip(*(slopes[named] for named in own), strict=True)
-            found.append((samples, Slopes(*(samples.change(np.stack(field, axis=1)) for field in fields))))
+            found.append((samples, LedgerSlopes(*(samples.change(np.stack(field, axis=1)) for field in fields))))
         return found
 
-    def _of_results(self, results: Sequence[NamedResult]) -> Iterator[Slopes]:
+    def _of_results(self, results: Sequence[NamedResult]) -> Iterator[LedgerSlopes]:
         tape = self.tape
         ledger = self.ledger
         gains = self.by_groups.gains
@@ -177,7 +177,7 @@ class DomainGradients:
             of_shape = identities.of_lengths(ledger, rows[:, 0], tally.by_gain)[:, None]
             unit = tape.case.unit(named.result.si_units(tape.case))
             scaled = rows + tally.rows[:, None], in_time, tally.corners[:, None], of_flow, of_shape
-            yield Slopes(*(unit * each for each in scaled))
+            yield LedgerSlopes(*(unit * each for each in scaled))
 
     def doubts(self, names: Sequence[str]) -> list[str]:
         """Say what the errors of the gradients cannot show."""

@@ -120,7 +120,7 @@ def result_of(name: Any, case: DomainCase) -> NamedResult:
     if isinstance(name, str) and name in known:
         return known[name]
     if not isinstance(name, str):
-        raise InputError(f"a domain's result is a Load, or a name such as '{next(iter(known))}'; not {name!r}")
+        raise InputError(f"a domain's result is a name such as '{next(iter(known))}', or a Load; not {name!r}")
     if name.endswith(CONDUCTANCE.name) and not case.passage:
         raise InputError("a conductance needs walls, and reservoirs at rest with exactly two pressures")
     if name.endswith("_coefficient") and not case.stream:

@@ -10,8 +10,8 @@ import numpy as np
 
 from ....kernels.flow.domain.probes.chart import Chart
 from ....kernels.flow.domain.probes.encounters import KIND, SPIN, reflect_all
-from ....kernels.flow.domain.probes.flights import Medium, fly_probes
-from ....kernels.flow.domain.probes.worth import ProbeSums, add_gains
+from ....kernels.flow.domain.probes.flights import SeenGas, fly_probes
+from ....kernels.flow.domain.probes.worth import WorthSums, add_gains
 from ....kernels.flow.domain.state import DIRECTION, LENGTH, START_X, START_Y, TANGENT_X, TANGENT_Y, Surfaces
 from ....kernels.flow.domain.watch import Contour
 from ....kernels.flow.walls import Walls
@@ -74,8 +74,8 @@ class Batch:
     surfaces: Surfaces
     contour: Contour
     chart: Chart
-    medium: Medium
-    sums: ProbeSums
+    medium: SeenGas
+    sums: WorthSums
     weight: float
     """The density times the volume for which a molecule stands."""
     exposure: float

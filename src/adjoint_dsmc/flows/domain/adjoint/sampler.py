@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ....kernels.flow.domain.probes.flights import Medium
-from ....kernels.flow.domain.probes.worth import ProbeSums
+from ....kernels.flow.domain.probes.flights import SeenGas
+from ....kernels.flow.domain.probes.worth import WorthSums
 from ....kernels.flow.domain.watch import SNAPSHOTS, STEPS, Watch
 from ...collisions import collider
 from ..chain import Scenery
@@ -30,7 +30,7 @@ NOTED_HITS = 2**18
 NOTED_SKIMS = 2**17
 
 
-class Sampler:
+class ProbeSampler:
     """What all chains share. Each group of the sums is filled by one thread at a time."""
 
     def __init__(self, scenery: Scenery, particles: int, memory: int) -> None:
@@ -62,7 +62,7 @@ class Sampler:
 class Recorder:
     """It watches the chains of one group, and then adds what it has summed to that."""
 
-    def __init__(self, sampler: Sampler, seed: int) -> None:
+    def __init__(self, sampler: ProbeSampler, seed: int) -> None:
         self.sampler = sampler
         self.generator = np.random.default_rng(seed)
         ledger = sampler.ledger
@@ -80,7 +80,7 @@ class Recorder:
             banked=np.zeros(cells, np.int64),
         )
         tests = ledger.node_count * ledger.kinds
-        self.sums = ProbeSums(
+        self.sums = WorthSums(
             tested=np.zeros((tests, ledger.columns, 4 * math.ceil(len(ledger.functions) / 4))),
             tested_weights=np.zeros((tests, 2)),
             rows=np.zeros((ledger.rows, ledger.columns)),
@@ -141,7 +141,7 @@ class Recorder:
         for counts in (watch.counts, watch.crossed, watch.banked):
             counts[:] = 0
 
-    def _medium(self) -> Medium:
+    def _medium(self) -> SeenGas:
         sampler = self.sampler
         scenery = sampler.scenery
         watch = self.watch
@@ -159,4 +159,4 @@ class Recorder:
         usual = scenery.fastest_pair / 2
         at_usual = law.species.weight * law.rate * usual**law.exponent
         bounds = np.c_[np.max(at_usual * (1 - law.exponent), axis=1), np.max(at_usual * law.exponent / usual, axis=1)]
-        return Medium(scenery.lattice, watch.bank, cells, np.ascontiguousarray(bounds), law)
+        return SeenGas(scenery.lattice, watch.bank, cells, np.ascontiguousarray(bounds), law)

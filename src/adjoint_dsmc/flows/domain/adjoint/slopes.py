@@ -18,7 +18,7 @@ LEAST_SLIVER_ERROR = 0.05
 it is measured against differences; other terms often cancel most of it, and a short run's identities cannot show it."""
 
 
-class Slopes(NamedTuple):
+class LedgerSlopes(NamedTuple):
     """They are in the user's units, for steps in the solver's, and begin with the jackknife's samples.
 
     The second axis is the basis, of which the coarse one is last; and in the last two, the identity.

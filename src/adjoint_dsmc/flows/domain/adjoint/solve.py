@@ -25,7 +25,7 @@ ROUND_OFF = 1e-6
 """Of the sums, with a margin."""
 
 
-class Solved(NamedTuple):
+class SolvedRows(NamedTuple):
     """The samples are from all groups, and then from all but each one."""
 
     rows: Array
@@ -34,7 +34,7 @@ class Solved(NamedTuple):
     """(sample, tally, species): in a closed domain, what staying in it for a unit of time is worth."""
 
 
-class Adjoint:
+class DomainAdjoint:
     def __init__(self, sums: AdjointSums) -> None:
         from scipy import sparse
 
@@ -122,7 +122,7 @@ class Adjoint:
         values[self.unknowns] = -system.solved(residuals)
         return values
 
-    def solved(self, factors: Array, coarse: bool = False) -> Solved:
+    def solved(self, factors: Array, coarse: bool = False) -> SolvedRows:
         """`factors` is (tally, element, species, 4): with which each counts what the elements gain."""
         ledger = self.ledger
         system = self.coarse if coarse else self.fine
@@ -139,7 +139,7 @@ class Adjoint:
         whole = by_group.sum(axis=0)
         without_each = (whole - by_group) / (1 - share) + self.sums.rows.sum(axis=0) @ changes / exposure.sum()
         in_time = np.r_[[values], values + changes][:, ledger.time_column(0) :]
-        return Solved(np.r_[[whole], without_each].swapaxes(1, 2), in_time.swapaxes(1, 2))
+        return SolvedRows(np.r_[[whole], without_each].swapaxes(1, 2), in_time.swapaxes(1, 2))
 
 
 class _System:

@@ -21,7 +21,7 @@ from ..state import DIRECTION, MIRROR, OPEN, START_X, START_Y, TANGENT_X, TANGEN
 from ..watch import Contour, piece_at
 from .chart import Chart, add_functions, hats_at
 from .encounters import collided, reflected, state_at
-from .worth import ON_ELEMENT, ROOM, ProbeSums, Worth, add_to_rows, add_to_tested, list_gains, list_gas, new_worth
+from .worth import ON_ELEMENT, ROOM, Worth, WorthSums, add_to_rows, add_to_tested, list_gains, list_gas, new_worth
 
 DENSITY, MEAN_X, MEAN_Y, SPREAD, STRIDE, FILLED = range(6)
 """A cell's numbers. No partner is further than the spread from the mean velocity."""
@@ -32,7 +32,7 @@ MOST_REMEMBERED = 256
 MOST_LEGS = 10**5
 
 
-class Medium(NamedTuple):
+class SeenGas(NamedTuple):
     """The gas, as a run has seen it."""
 
     lattice: Lattice
@@ -45,7 +45,7 @@ class Medium(NamedTuple):
 
 @lean_inline
 def _to_collision(
-    key: Key, medium: Medium, x: float, y: float, state: Any, limit: float, speed: float, axisymmetric: bool
+    key: Key, medium: SeenGas, x: float, y: float, state: Any, limit: float, speed: float, axisymmetric: bool
 ) -> tuple[float, Any]:
     """Return the time and the partner, or `limit` if none is met. Each stride is in the cell at its middle."""
     velocity, _, kind = state
@@ -132,9 +132,9 @@ def _fly_all(
     tests: Array,
     surfaces: Surfaces,
     contour: Contour,
-    medium: Medium,
+    medium: SeenGas,
     chart: Chart,
-    sums: ProbeSums,
+    sums: WorthSums,
     worth: Worth,
     hit: Array,
 ) -> None:
@@ -197,7 +197,7 @@ def _fly_all(
 
 @lean_inline
 def _begin_test(
-    key: Key, worth: Worth, chart: Chart, sums: ProbeSums, x: float, y: float, state: Any, weight: float
+    key: Key, worth: Worth, chart: Chart, sums: WorthSums, x: float, y: float, state: Any, weight: float
 ) -> int:
     """Return the row of one node, drawn by the hats. What the functions say that the probe is worth is taken off it."""
     velocity, spin, kind = state
@@ -218,7 +218,7 @@ def _begin_test(
 
 
 @lean_inline
-def _credit(worth: Worth, size: int, sums: ProbeSums, rows: Array, weights: Array, probe: int, tested_row: int) -> None:
+def _credit(worth: Worth, size: int, sums: WorthSums, rows: Array, weights: Array, probe: int, tested_row: int) -> None:
     add_to_rows(sums.rows, worth, size, rows, weights, probe)
     if tested_row >= 0:
         add_to_tested(sums.tested, worth, size, tested_row)
@@ -234,9 +234,9 @@ def fly_probes(
     tests: In1,
     surfaces: Surfaces,
     contour: Contour,
-    medium: Medium,
+    medium: SeenGas,
     chart: Chart,
-    sums: ProbeSums,
+    sums: WorthSums,
 ) -> None:
     """Add each probe's worth, times its `weights`, to its `rows`. If there are `tests`, they weight it in the fit."""
     _fly_all(places, states, keys, rows, weights, tests, surfaces, contour, medium, chart, sums, new_worth(), new_hit())

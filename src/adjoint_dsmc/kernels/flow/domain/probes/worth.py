@@ -17,7 +17,7 @@ ON_ELEMENT = 4
 ROOM = 16 * MOST_FUNCTIONS
 
 
-class ProbeSums(NamedTuple):
+class WorthSums(NamedTuple):
     tested: Out3
     """(node and species, column, function): the probes that begin in the gas, times their functions there.
 
