@@ -169,7 +169,7 @@ def test_the_workflow_combines_a_domains_seeds_and_reruns_it_for_a_new_outline(r
     study = tmp_path / "study.yaml"
     study.write_text("cases: [{name: rig, file: rig.yaml, runs: 2, sweep: {the body.temperature: [300, 900]}}]")
     command = [*SNAKEMAKE, "--cores", "1", "--configfile", ROOT / "config/user.yaml", study]
-    jobs = {"case_flow": 4, "case_fields": 2, "cases_summary": 1, "report": 1}
+    jobs = {"case_flow": 4, "case_adjoint": 2, "case_fields": 2, "cases_summary": 1, "report": 1}
     assert planned(command, tmp_path) == jobs | {"domain_kernels": 1}
     run(command, tmp_path)
 
@@ -179,6 +179,8 @@ def test_the_workflow_combines_a_domains_seeds_and_reruns_it_for_a_new_outline(r
     np.testing.assert_allclose(table["the body.heat"], found["the body.heat"], rtol=1e-12)
     flows = [ad.open_flow(results / f"runs/case_flow/{table.point[1]}-run{number}.nc") for number in (0, 1)]
     assert found["the body.heat"][1] == ad.combine_flows(flows).estimate("the body.heat").value
+    slope = ad.combine_flows(flows).estimate("the body.heat").gradient["the body.temperature"]
+    assert found["the body.heat_tangent"].isel(swept_key=0)[1] == pytest.approx(slope)
     assert (results / f"cases/fields/{table.point[1]}-runs2.vtu").exists()
     page = (results / "report.html").read_text()
     assert re.findall(r'<figure id="show-(\w+)"', page) == ["case_rig_fields_1", "case_rig_fields_2", "case_rig"]

@@ -174,7 +174,7 @@ def test_every_kind_of_file_follows_cf_and_is_documented(quick):
             assert {"settings", "seed", "code_version", "format_version", "cpu_seconds"} <= set(dataset.ncattrs())
             names = {name.removesuffix("_standard_error") for name in dataset.variables}
             names = (
-                {re.sub(r".+(?=_gradient|_tangent|_along_|_in_tube)", "<result>", name) for name in names}
+                {re.sub(r".+(?=_gradient|_tangent|_along_|_in_points)", "<result>", name) for name in names}
                 if is_case
                 else names
             )

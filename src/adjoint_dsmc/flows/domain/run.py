@@ -7,7 +7,7 @@ from ...support.threads import as_threads_free_up, blocks
 from ..run_options import FlowSettings
 from ..work import Work
 from .adjoint.budget import BeyondBudget
-from .adjoint.sampler import ProbeSampler, Recorder
+from .adjoint.sampler import DomainSampler, Recorder
 from .adjoint.sums import PROBE_GROUPS
 from .chain import DomainChain, Scenery
 from .plan import SLICES, DomainPlan
@@ -25,11 +25,11 @@ class DomainRun:
         mesh = plan.resolver.survey.layout.mesh
         self.field_cells = FieldCells(mesh.centre, mesh.volume, *mesh.corners())
         self.chains: list[DomainChain] = []
-        self.sampler: ProbeSampler | None = None
+        self.sampler: DomainSampler | None = None
         self.doubts: list[str] = []
         try:
             if plan.request.gradients:
-                self.sampler = ProbeSampler(self.scenery, plan.particles, plan.request.budget)
+                self.sampler = DomainSampler(self.scenery, plan.particles, plan.request.budget)
         except BeyondBudget as reason:
             self.doubts.append(str(reason))
         self.sets = 0

@@ -30,7 +30,7 @@ NOTED_HITS = 2**18
 NOTED_SKIMS = 2**17
 
 
-class ProbeSampler:
+class DomainSampler:
     """What all chains share. Each group of the sums is filled by one thread at a time."""
 
     def __init__(self, scenery: Scenery, particles: int, memory: int) -> None:
@@ -62,7 +62,7 @@ class ProbeSampler:
 class Recorder:
     """It watches the chains of one group, and then adds what it has summed to that."""
 
-    def __init__(self, sampler: ProbeSampler, seed: int) -> None:
+    def __init__(self, sampler: DomainSampler, seed: int) -> None:
         self.sampler = sampler
         self.generator = np.random.default_rng(seed)
         ledger = sampler.ledger

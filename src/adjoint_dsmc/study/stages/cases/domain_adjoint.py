@@ -53,7 +53,9 @@ def _in_points(result: str, found: Estimated, wall: str) -> Variables:
     name = f"{wall}.{parameters.POINTS}"
     numbers = [found.gradient[name], found.gradient_standard_error[name], found.basis_error[name]]
     dimensions = f"point_of_{wall.replace(' ', '_').replace('-', '_')} coordinate"
-    return _stated(f"{result}_in_{name}", dimensions, f"derivative of {result} in the points of {wall}", numbers, {})
+    return _stated(
+        f"{result}_in_points_of_{wall}", dimensions, f"derivative of {result} in the points of {wall}", numbers, {}
+    )
 
 
 def _stated(name: str, dimensions: str, long_name: str, numbers: object, attributes: dict[str, str]) -> Variables:
