@@ -1,1 +1,1 @@
-"""The adjoint of a domain: what probes sum during a run, and the gradients that follow. See docs/methods.md."""
+"""What probes sum during a domain's run, and the gradients that follow. See docs/shape-gradients.md."""
