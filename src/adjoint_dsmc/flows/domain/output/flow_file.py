@@ -46,7 +46,7 @@ ARRAYS = {
     "cells": ("slice cell tape_species cell_sum", "sums over the molecules in a cell, in the solver's units"),
     "piece_ends": ("piece end coordinate", "ends of the adjoint's pieces of the boundaries, in the solver's units"),
     "piece_labels": ("piece piece_label", "piece's boundary, segment, direction, face, panel and element"),
-    "nodes": ("knot depth", "number of the adjoint's node at a knot along the walls and a depth from them"),
+    "nodes": ("knot shell", "number of the adjoint's node at a knot along the walls and in a shell around them"),
     "first_knot": ("run", "first knot of each run of walls, and then the number of knots"),
     "functions": ("function", "functions of the velocity at each node"),
     "shortfall": ("", "unknowns that the adjoint would need, over those for which it had room"),
