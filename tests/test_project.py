@@ -25,6 +25,7 @@ LAYERS = [
     "models",
     "optimise",
     "calibration",
+    "design",
     "study",
     "commands",
 ]

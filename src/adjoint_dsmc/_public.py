@@ -1,5 +1,9 @@
 """Where the public names live."""
 
+from .design.api import optimise_shape as optimise_shape
+from .design.history import Measured as Measured
+from .design.result import Design as Design
+from .design.result import open_design as open_design
 from .estimation.estimated import BasisWarning as BasisWarning
 from .estimation.estimated import Estimated as Estimated
 from .estimation.estimated import EstimateWarning as EstimateWarning

@@ -106,6 +106,21 @@ def _add_flow(flow: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_design(design: argparse.ArgumentParser) -> None:
+    design.add_argument(
+        "case", metavar="CASE.yaml", help="a domain with a section 'design', or an example's name: strut, nose or duct"
+    )
+    design.add_argument(
+        "--folder", help="where it saves each trial and the result, and from where it goes on (default: CASE-design)"
+    )
+    design.add_argument("--modes", type=_number, help="splines through which the wall moves (default: 16)")
+    design.add_argument("--tolerance", type=_in("1"), help="that of the last flows (default: 0.005)")
+    design.add_argument("--iterations", type=_number, help="the most shapes to try (default: 28)")
+    design.add_argument("--seed", type=_number, help="decides all random numbers (default: 0)")
+    design.add_argument("--threads", type=_number, help="threads, which change no result (default: all cores)")
+    design.add_argument("--json", action="store_true", help="print the gain and the last shape as JSON")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="adjoint-dsmc", description="Gradients of the Boltzmann equation by adjoint DSMC.")
     parser.add_argument("--version", action="version", version=importlib.metadata.version("adjoint-dsmc"))
@@ -117,7 +132,7 @@ def _parser() -> argparse.ArgumentParser:
         "--preset",
         choices=["quick", "default", "paper", "user"],
         default="default",
-        help="the study's sizes; user runs only the cases and fits that your --configfile lists",
+        help="the study's sizes; user runs only the cases, designs and fits that your --configfile lists",
     )
     run.add_argument(
         "--configfile",
@@ -144,6 +159,8 @@ def _parser() -> argparse.ArgumentParser:
     _add_simulation(gradient, "the start's (default for Maxwell molecules: 0.5 1 1)", "a small one")
 
     _add_flow(commands.add_parser("flow", help="print a flow's fluxes and sensitivities", allow_abbrev=False))
+
+    _add_design(commands.add_parser("design", help="find a better shape for a wall", allow_abbrev=False))
 
     fit = commands.add_parser("fit", help="fit walls, a gas or a start to observations", allow_abbrev=False)
     fit.add_argument(
@@ -197,7 +214,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if len(options.get("temperature", ())) == 1:
         options["temperature"] = options["temperature"][0]
     try:
-        with warnings.catch_warnings(), _interrupted_by_sigterm(arguments.command in ("flow", "fit")):
+        with warnings.catch_warnings(), _interrupted_by_sigterm(arguments.command in ("flow", "fit", "design")):
             warn_once = functools.cache(remark)
             warnings.showwarning = lambda message, *_, **__: warn_once(f"Warning: {message}")
             return importlib.import_module(f".commands.{arguments.command}", __package__).execute(options)

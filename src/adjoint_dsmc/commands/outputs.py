@@ -1,12 +1,10 @@
 """The files that a command is asked to write. They are checked before any work is done, and each is tried after it."""
 
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from ..support.checks import InputError
-from ..support.console import remark
-from ..support.files import NO_ROOM, PathLike, is_stream, partial_name
+from ..support.files import PathLike, require_writable
 from ..support.problems import Problems, problems_of
 
 PLOT_ENDINGS = (".png", ".pdf", ".svg")
@@ -28,30 +26,8 @@ def check_outputs(inputs: Sequence[PathLike | None], outputs: Mapping[str, str |
             problems.add("--vtk must end in .vtu, by which ParaView knows the format")
         taken.add(path)
         with problems.noting():
-            _check_writable(name)
+            require_writable(name)
     problems.refuse()
-
-
-def _check_writable(name: str) -> None:
-    """Make the file and its folders on trial, since permissions do not tell all. A full disk may yet be cleared."""
-    path = Path(name).absolute()
-    if is_stream(path):
-        return
-    try:
-        if path.is_dir() or name.endswith("/"):
-            raise InputError(f"cannot write {name}: it is a folder")
-        place = path.parent.resolve() / path.name
-        folder = next(parent for parent in place.parents if parent.exists())
-        if not folder.is_dir():
-            raise InputError(f"cannot write {name}: {folder} is not a folder")
-        with tempfile.TemporaryDirectory(prefix=".trial", dir=folder) as scratch:
-            trial = partial_name(scratch / place.relative_to(folder))
-            trial.parent.mkdir(parents=True, exist_ok=True)
-            trial.write_bytes(b"trial")
-    except OSError as error:
-        if error.errno not in NO_ROOM:
-            raise InputError(f"cannot write {name}: no file can be made there ({error.strerror})") from None
-        remark(f"Warning: {NO_ROOM[error.errno]}, so {name} cannot be saved unless room is made. Results are printed.")
 
 
 def save_each(options: Mapping[str, str], savers: Mapping[str, Callable[[str], None]]) -> None:

@@ -28,6 +28,8 @@ AMOUNTS = ("fraction", "number_density")
 SPECIES_FIELDS = ("gas", "fraction", *VSS_OPTIONS)
 ALIASES = dict.fromkeys(("gap", "spacing", "separation"), "width")
 BOUNDARIES = "boundaries"
+DESIGN = "design"
+"""A section that only a design reads. A flow runs the case as it is drawn."""
 DOMAIN_KEYS = (*GAS_OPTIONS, "pressure", "axisymmetric", *DOMAIN_RUN_KEYS)
 """Those beside its boundaries."""
 SHAPE_UNITS = {

@@ -11,6 +11,7 @@ from ..support.problems import Problems
 from .case_keys import (
     ALIASES,
     BOUNDARIES,
+    DESIGN,
     DOMAIN_KEYS,
     PHYSICS_KEYS,
     RUN_KEYS,
@@ -37,7 +38,7 @@ _MEANT = {
     **dict.fromkeys(("speed", "velocity"), "a wall has a 'velocity', under 'lower' or 'upper'"),
     **dict.fromkeys(("t", "temp", "temperature"), "a wall has a 'temperature', under 'lower' or 'upper'"),
     **dict.fromkeys(("mixture", "composition"), "a mixture's are under 'species', as in {He: 0.5, Xe: 0.5}"),
-    **dict.fromkeys(("axisymmetric", "cell_size", "memory"), "it belongs to a case with 'boundaries'"),
+    **dict.fromkeys(("axisymmetric", "cell_size", "memory", DESIGN), "it belongs to a case with 'boundaries'"),
     "radius": "the distance between the walls is 'width', and a molecule's size is 'diameter'",
 }
 """Words whose nearest key in spelling is not the nearest in meaning."""
@@ -67,12 +68,12 @@ def _of_domain(given: Mapping[Any, Any], problems: Problems, names: Collection[s
             yield from _of_slab({key: value}, problems)
         elif key in DOMAIN_KEYS:
             yield key, value
-        else:
+        elif key != DESIGN:
             first, dot, _ = key.partition(".")
             advice = _MEANT_IN_A_DOMAIN.get(first.lower())
             if dot and not advice:
                 advice = f"no boundary is named '{first}'; {suggestion(first, map(str, names))}"
-            advice = advice or _advice(key, value, (*DOMAIN_KEYS, BOUNDARIES, "species", "pairs"))
+            advice = advice or _advice(key, value, (*DOMAIN_KEYS, BOUNDARIES, DESIGN, "species", "pairs"))
             problems.add(f"there is no key '{key}'; {advice}")
 
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .checks import InputError
+from .console import remark
 
 PathLike = str | os.PathLike[str]
 ZIP = b"PK\x03\x04"
@@ -64,6 +65,28 @@ def _cause(error: Exception, partial: Path) -> str:
     if os.path.isdir(partial.parent) and shutil.disk_usage(partial.parent).free < 2**20:  # noqa: PTH112
         return NO_ROOM[errno.ENOSPC]
     return getattr(error, "strerror", None) or str(error)
+
+
+def require_writable(name: str) -> None:
+    """Make the file and its folders on trial, since permissions do not tell all. A full disk may yet be cleared."""
+    path = Path(name).absolute()
+    if is_stream(path):
+        return
+    try:
+        if path.is_dir() or name.endswith("/"):
+            raise InputError(f"cannot write {name}: it is a folder")
+        place = path.parent.resolve() / path.name
+        folder = next(parent for parent in place.parents if parent.exists())
+        if not folder.is_dir():
+            raise InputError(f"cannot write {name}: {folder} is not a folder")
+        with tempfile.TemporaryDirectory(prefix=".trial", dir=folder) as scratch:
+            trial = partial_name(scratch / place.relative_to(folder))
+            trial.parent.mkdir(parents=True, exist_ok=True)
+            trial.write_bytes(b"trial")
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise InputError(f"cannot write {name}: no file can be made there ({error.strerror})") from None
+        remark(f"Warning: {NO_ROOM[error.errno]}, so {name} cannot be saved unless room is made. Results are printed.")
 
 
 def write_text(path: PathLike, text: str) -> None:

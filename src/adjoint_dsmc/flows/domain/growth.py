@@ -24,9 +24,13 @@ MOST_RESTARTS = 3
 LEAST_GROWTH = 0.25
 
 
-def sample(request: DomainRequest) -> tuple[DomainTape, list[str]]:
-    """Return the tape and the warnings."""
-    return _sampled(request, request.tolerance, earlier=None)
+def sample(request: DomainRequest, tolerance: float | None = None) -> tuple[DomainTape, list[str]]:
+    """Return the tape and the warnings. A tighter `tolerance` than the request's samples for longer on its cells."""
+    return _sampled(request, tolerance or request.tolerance, earlier=None)
+
+
+def reached_tolerance(tape: DomainTape) -> float:
+    return relative_error(tape, plan_for(tape.request).resolver.survey.diffusion.through_flux)
 
 
 def continued(earlier: DomainTape, tolerance: float | None, threads: int) -> tuple[DomainTape, list[str]]:

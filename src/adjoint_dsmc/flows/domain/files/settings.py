@@ -174,11 +174,11 @@ def _points_from(fields: Mapping[str, Any]) -> Array:
         extent = float(points[:, 0].max()) - float(points[:, 0].min())
         if not extent:
             raise InputError("its shape has no extent along x, so it cannot be scaled to a chord")
-        scale = _in_metres(fields["chord"], unit) / extent
+        scale = in_metres(fields["chord"], unit) / extent
     angle = np.radians(fields.get("rotation", 0.0))
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     with np.errstate(over="ignore", invalid="ignore"):  # a boundary refuses what is not finite
-        return scale * points @ turn + _in_metres(fields.get("shift", [0, 0]), unit)
+        return scale * points @ turn + in_metres(fields.get("shift", [0, 0]), unit)
 
 
 def _shape_from(fields: Mapping[str, Any], unit: float) -> Array:
@@ -186,20 +186,20 @@ def _shape_from(fields: Mapping[str, Any], unit: float) -> Array:
     if shape == "file":
         return read_outline(fields["file"], **{key: fields.get(key) for key in ("units", "layer", "outline")})
     if shape == "points":
-        return np.array(_in_metres(fields["points"], unit))
+        return np.array(in_metres(fields["points"], unit))
     if shape == "box":
-        (left, bottom), (right, top) = np.sort(_in_metres(fields["box"], unit), axis=0)
+        (left, bottom), (right, top) = np.sort(in_metres(fields["box"], unit), axis=0)
         return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
     given = {field.partition(".")[2]: fields[field] for field in FIELDS_OF_SHAPE[shape] if field in fields}
-    given["centre"] = _in_metres(given.get("centre", [0, 0]), unit)
-    given["radius"] = _in_metres(given["radius"], unit)
+    given["centre"] = in_metres(given.get("centre", [0, 0]), unit)
+    given["radius"] = in_metres(given["radius"], unit)
     return circle(**given) if shape == "circle" else arc(**given)
 
 
-def _in_metres(lengths: Any, unit: float) -> Any:
+def in_metres(lengths: Any, unit: float) -> Any:
     """One that was written with a unit of its own is in metres already."""
     if isinstance(lengths, list | tuple):
-        return [_in_metres(length, unit) for length in lengths]
+        return [in_metres(length, unit) for length in lengths]
     return float(lengths) if isinstance(lengths, Written) else unit * lengths
 
 

@@ -36,10 +36,8 @@ def draw_fields(figure: Any, dataset: Any) -> None:
         panels = figure.subplots(3, 1 + has_walls, squeeze=False, width_ratios=[2, 1][: 1 + has_walls]).T
     else:
         panels = figure.subplots(1 + has_walls, 3, squeeze=False, height_ratios=[3, 2][: 1 + has_walls])
-    polygons = np.split(corners, np.cumsum(dataset["corner_count"].values)[:-1])
     for axes, field in zip(panels[0], _fields(dataset), strict=True):
-        _draw_field(axes, polygons, field)
-        frame(axes, corners, dataset["x"].units, bool(dataset["axisymmetric"]))
+        _draw_field(axes, dataset, field, _scale(field))
     if has_walls:
         _draw_walls(panels[0], panels[1], dataset)
     notes = [f"Kn = {float(dataset['knudsen_number']):.3g}"]
@@ -50,6 +48,23 @@ def draw_fields(figure: Any, dataset: Any) -> None:
     if np.isnan(dataset["temperature"].values).any():
         notes.append("grey: too few molecules were seen")
     figure.suptitle("; ".join(notes))
+
+
+def draw_densities(row: Any, datasets: list[Any], names: list[str]) -> None:
+    """Draw those of several flows beside each other, on one scale."""
+    from matplotlib.collections import LineCollection
+
+    fields = [_fields(dataset)[0] for dataset in datasets]
+    values = np.concatenate([field.values for field in fields])
+    errors = np.concatenate([field.errors for field in fields])
+    scale = _scale(fields[0]._replace(values=values, errors=errors))
+    for axes, dataset, field, name in zip(row, datasets, fields, names, strict=True):
+        _draw_field(axes, dataset, field._replace(label=f"{name}: {field.label}"), scale)
+        axes.add_collection(LineCollection(_segments(dataset), color="0.1", linewidth=1.2), autolim=False)
+
+
+def _segments(dataset: Any) -> list[Array]:
+    return list(np.stack([dataset["panel_x_bounds"].values, dataset["panel_y_bounds"].values], axis=-1))
 
 
 def _fields(dataset: Any) -> list[ShownField]:
@@ -83,13 +98,14 @@ def _scale(field: ShownField) -> Any:
     return LogNorm(low, high) if is_wide else Normalize(low, high)
 
 
-def _draw_field(axes: Any, polygons: list[Array], field: ShownField) -> None:
+def _draw_field(axes: Any, dataset: Any, field: ShownField, scale: Any) -> None:
     from matplotlib import colormaps
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import LogNorm
 
     colours = colormaps[field.colours].with_extremes(bad=UNSEEN)
-    scale = _scale(field)
+    corners = np.c_[dataset["corner_x"].values, dataset["corner_y"].values]
+    polygons = np.split(corners, np.cumsum(dataset["corner_count"].values)[:-1])
     # Smoothed edges would show every cell's border, and so many polygons would make a PDF slow to open.
     cells = PolyCollection(
         polygons, array=field.values, cmap=colours, norm=scale, linewidths=0, antialiased=False, rasterized=True
@@ -100,6 +116,7 @@ def _draw_field(axes: Any, polygons: list[Array], field: ShownField) -> None:
         bar.ax.ticklabel_format(scilimits=(-2, 5), useMathText=True, useOffset=False)
         bar.ax.yaxis.get_offset_text().set_horizontalalignment("left")
     axes.set_title(with_units(field.label, field.units))
+    frame(axes, corners, dataset["x"].units, bool(dataset["axisymmetric"]))
 
 
 def _draw_walls(of_fields: Any, of_loads: Any, dataset: Any) -> None:
@@ -110,7 +127,7 @@ def _draw_walls(of_fields: Any, of_loads: Any, dataset: Any) -> None:
     for number, name in enumerate(dict.fromkeys(owners)):
         colour = f"C{(number + 3) % 10}"
         wall = dataset.isel(panel=owners == name)
-        segments = list(np.stack([wall["panel_x_bounds"].values, wall["panel_y_bounds"].values], axis=-1))
+        segments = _segments(wall)
         for axes in of_fields:
             axes.add_collection(LineCollection(segments, color=colour, linewidth=1.2, clip_on=False), autolim=False)
             axes.plot(*segments[0].mean(axis=0), "o", color=colour, markersize=4, clip_on=False)

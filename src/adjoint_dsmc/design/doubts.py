@@ -1,0 +1,84 @@
+"""What a finished design must say of itself."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..flows.flow import Flow
+from ..support.checks import Array
+from ..support.tables import plus_minus
+from .constraints import THE_AXIS
+from .history import History
+from .request import DesignRequest
+
+CLEAR = 3
+"""In standard errors."""
+
+
+def doubts_about(
+    request: DesignRequest, history: History, promised: float, first_flows: list[Flow], last_flows: list[Flow]
+) -> list[str]:
+    found = [*_of_gain(request, history, promised), *_of_bounds(request, history), *_of_room(request, history)]
+    if history.settings["gradient_warnings"]:
+        found.append(
+            "The gain holds, but a better shape may exist, since the last gradient was in doubt. "
+            + " ".join(history.settings["gradient_warnings"])
+        )
+    of_last = dict.fromkeys(doubt for flow in last_flows for doubt in flow.warnings)
+    of_first = dict.fromkeys(doubt for flow in first_flows for doubt in flow.warnings)
+    for doubt in of_first | of_last:
+        shapes = "both shapes" if doubt in of_last and doubt in of_first else ""
+        found.append(f"With {shapes or ('the last shape' if doubt in of_last else 'the first shape')}: {doubt}")
+    return found
+
+
+def _of_gain(request: DesignRequest, history: History, promised: float) -> Iterator[str]:
+    gain, error = history.gain
+    if not history.settings["converged"]:
+        yield (
+            f"The search stopped at its limit of {request.iterations} iterations, when its last step still promised "
+            f"about {promised:.2g}. Give more iterations, and it goes on from its folder."
+        )
+    if abs(gain) <= CLEAR * error:
+        yield (
+            f"No gain is shown: {plus_minus(gain, error)} lies within three standard errors of zero. A tighter "
+            "tolerance would show a smaller one."
+        )
+    elif gain < 0:
+        assert history.ending is not None
+        is_mended = not np.array_equal(request.space.start, request.space.wall.line.points)
+        breaks_a_rule = is_mended or (_excess(request, history.ending.first.values) > 0).any()
+        advice = "The drawing breaks a rule or a bound, and that is its price" if breaks_a_rule else "Keep the drawing"
+        yield f"The last shape is worse than the first. {advice}."
+
+
+def _excess(request: DesignRequest, values: Array) -> Array:
+    """Return (condition, bound)."""
+    bounds = request.aims[1:]
+    return (values[:, 1:] - [aim.limit for aim in bounds]) * [aim.sign for aim in bounds]
+
+
+def _of_bounds(request: DesignRequest, history: History) -> Iterator[str]:
+    """The search aims at a bound with flows of its own, which are as noisy as the fresh ones."""
+    assert history.ending is not None
+    values, errors = history.ending.last
+    for condition, bound in np.argwhere(_excess(request, values) > CLEAR * math.sqrt(2) * errors[:, 1:]):
+        aim = request.aims[bound + 1]
+        where = f" in condition {condition + 1}" if len(values) > 1 else ""
+        found = plus_minus(values[condition, bound + 1], errors[condition, bound + 1])
+        yield (
+            f"A bound is not met: {aim.name} is {found}{where}, and was to be at {'most' if aim.sign > 0 else 'least'} "
+            f"{aim.limit:g}. Perhaps no shape that keeps the rules can meet it."
+        )
+
+
+def _of_room(request: DesignRequest, history: History) -> Iterator[str]:
+    assert history.ending is not None
+    boundaries = request.space.wall.domain.boundaries
+    for name in request.space.constraints.pressed_against(history.ending.points):
+        is_open = name != THE_AXIS and boundaries[name].is_open
+        advice = (
+            "Enlarge the domain, or keep the shape within a box" if is_open else "Keep more of it, if that is wrong"
+        )
+        yield f"The shape has come as near to {name} as it may. {advice}."

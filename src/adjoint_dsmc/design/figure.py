@@ -1,0 +1,90 @@
+"""A design as a figure: both shapes in their flows, their outlines, and the objective along the way."""
+
+from typing import Any
+
+import numpy as np
+
+from ..flows.domain.geometry import Domain
+from ..flows.domain.output.figure import draw_densities
+from ..flows.domain.output.frame import frame, stretch_of
+from ..flows.flow import Flow
+from ..flows.output.figure import with_units
+from ..support.checks import Array
+from .history import History
+
+FIRST = {"color": "#d55e00", "linestyle": "--", "linewidth": 1.5}
+LAST = {"color": "#0173b2", "linewidth": 2}
+WIDTH = 11.0
+LOWER_ROW = 3.4
+
+
+def _upper_row(domain: Domain) -> float:
+    corners = domain._outline.rings[0].corners
+    width, height = np.ptp(corners, axis=0)
+    return float(np.clip(4.4 * height * stretch_of(corners) / width, 1.2, 4.4)) + 0.6
+
+
+def size_for(domain: Domain) -> tuple[float, float]:
+    return WIDTH, _upper_row(domain) + LOWER_ROW + 0.8
+
+
+def draw_design(figure: Any, history: History, first: Flow, last: Flow) -> None:
+    """Draw into an empty figure. The flows are those of the first condition."""
+    domains = [flow._tape.case.domain for flow in (first, last)]
+    of_flows, (of_outlines, of_history) = figure.subplots(2, 2, height_ratios=[_upper_row(domains[0]), LOWER_ROW])
+    draw_densities(of_flows, [first.to_xarray(), last.to_xarray()], ["first shape", "last shape"])
+    drawn = domains[0].boundaries[history.settings["boundary"]]
+    draw_outlines(of_outlines, history, _closed(drawn.points, drawn.closed), domains[0].axisymmetric)
+    draw_history(of_history, history)
+
+
+def _closed(points: Array, is_closed: bool) -> Array:
+    return np.vstack([points, points[:1]]) if is_closed else points
+
+
+def draw_outlines(axes: Any, history: History, drawn: Array, axisymmetric: bool) -> None:
+    assert history.ending is not None
+    settings = history.settings
+    is_closed = np.allclose(drawn[0], drawn[-1], rtol=0, atol=1e-6 * np.ptp(drawn)) and not (
+        axisymmetric and not drawn[:, 1].all()
+    )
+    shown = [drawn, history.ending.points]
+    if settings["around"] is not None:
+        shown.append(np.array(settings["around"]))
+        axes.fill(*shown[-1].T, color="0.8", linewidth=0, label="payload")
+    if settings["within"] is not None:
+        (left, bottom), (right, top) = settings["within"]
+        axes.fill([left, right, right, left], [bottom, bottom, top, top], fill=False, linestyle=":", label="box")
+    if axisymmetric:
+        axes.axhline(0, color="0.4", linewidth=0.8, linestyle="-.")
+        shown.append(drawn * [1, 0])
+    for number, trial in enumerate(trial for trial in history.trials[1:] if trial.accepted):
+        axes.plot(*_closed(trial.points, is_closed).T, color="0.8", linewidth=0.6, label=None if number else "trials")
+    axes.plot(*drawn.T, label="first", **FIRST)
+    axes.plot(*_closed(history.ending.points, is_closed).T, label="last", **LAST)
+    frame(axes, np.vstack(shown), "m" if settings["in_si"] else "1", axisymmetric, margin=0.05)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize="small")
+
+
+def draw_history(axes: Any, history: History) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    assert history.ending is not None
+    aim = history.settings["aims"][0]
+    values, errors = np.transpose([trial.readings.mean(history.weights) for trial in history.trials])
+    numbers = np.arange(1, len(values) + 1)
+    accepted = np.array([bool(trial.accepted) for trial in history.trials])
+    for rows, label, look in ((accepted, "trials", "o-"), (~accepted, "taken back", "x")):
+        if rows.any():
+            axes.errorbar(numbers[rows], values[rows], 2 * errors[rows], fmt=look, color="0.4", ms=4, label=label)
+    for number, readings, name, colour in (
+        (0, history.ending.first, "first", FIRST["color"]),
+        (len(values) + 1, history.ending.last, "last", LAST["color"]),
+    ):
+        value, error = readings.mean(history.weights)
+        axes.errorbar(number, value, 2 * error, fmt="s", color=colour, label=f"{name}, fresh")
+    axes.set_xlabel("trial; bars: two standard errors")
+    axes.set_ylabel(with_units(aim["name"], aim["units"] or "1"))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True, useOffset=False)
+    axes.legend(frameon=False, fontsize="small")
