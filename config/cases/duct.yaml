@@ -16,6 +16,7 @@ boundaries:
     kind: vacuum
     units: mm
     points: [[2, 3], [4, 3], [4, 0]]
+tolerance: 0.01
 design:
   maximise: outlet.flow_rate
   boundary: duct

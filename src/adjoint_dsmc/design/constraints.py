@@ -9,10 +9,14 @@ import shapely
 from ..support.checks import Array
 from .polyline import Polyline
 from .rules import ShapeRules
-from .wall import MovingWall
+from .wall import SAME, MovingWall
 
 CLEARANCE = 0.05
-"""The share of its first distance that a point keeps from the other boundaries and from the axis."""
+OF_A_NEIGHBOUR = 0.3
+"""The share of its first distance that a point keeps from another boundary or the axis, and from one that it joins.
+
+A narrow crack beside a neighbour would hold its molecules, and a flow would take very long to settle.
+"""
 THINNEST = 0.03
 """The least distance between two places of the wall, over the way along it from one to the other."""
 THIN = 0.5
@@ -21,7 +25,8 @@ SHORTEST = 0.05
 SHORTEST_IN_A_STEP = 0.3
 """A segment's length, over its first and over its present one."""
 PRESSED = 1.2
-"""A point within so many clearances of a boundary is held back by it."""
+FAR = 0.25
+"""A point within so many clearances of a boundary, which began this share of the size away, is held back by it."""
 THE_AXIS = "the axis"
 
 
@@ -48,10 +53,11 @@ class Constraints:
         self.payload = None if rules.around is None else Polyline(rules.around, True)
         self.obstacles = dict(self._obstacles())
         first = shapely.points(wall.line.points)
-        self.clearances = {
-            name: CLEARANCE * np.minimum(shapely.distance(first, obstacle), self.size)
-            for name, obstacle in self.obstacles.items()
-        }
+        self.first_distances = {name: shapely.distance(first, obstacle) for name, obstacle in self.obstacles.items()}
+        self.clearances = {}
+        for name, distances in self.first_distances.items():
+            is_neighbour = name != THE_AXIS and distances.min() < SAME * self.size
+            self.clearances[name] = (OF_A_NEIGHBOUR if is_neighbour else CLEARANCE) * np.minimum(distances, self.size)
 
     def _obstacles(self) -> Iterator[tuple[str, object]]:
         domain = self.wall.domain
@@ -135,7 +141,7 @@ class Constraints:
         found = []
         for name, clearance in self.clearances.items():
             rows, offsets = self._offsets(points, name)
-            is_far_at_first = clearance[rows] > 0.1 * CLEARANCE * self.size
+            is_far_at_first = self.first_distances[name][rows] > FAR * self.size
             if np.any(is_far_at_first & (np.hypot(*offsets.T) < PRESSED * clearance[rows])):
                 found.append(name)
         return found

@@ -9,11 +9,12 @@ from ..flows.flow import Flow
 from ..support.checks import Array
 from ..support.tables import plus_minus
 from .constraints import THE_AXIS
+from .curvature import CLEAR
 from .history import History
 from .request import DesignRequest
+from .wall import size_of
 
-CLEAR = 3
-"""In standard errors."""
+SHRUNK = 0.25
 
 
 def doubts_about(
@@ -75,7 +76,10 @@ def _of_bounds(request: DesignRequest, history: History) -> Iterator[str]:
 
 def _of_room(request: DesignRequest, history: History) -> Iterator[str]:
     assert history.ending is not None
-    boundaries = request.space.wall.domain.boundaries
+    wall = request.space.wall
+    if size_of(wall.line_at(history.ending.points)) < SHRUNK * wall.size:
+        yield f"{wall.name} has shrunk to almost nothing. Keep its area, its volume or its length, or give it a payload."
+    boundaries = wall.domain.boundaries
     for name in request.space.constraints.pressed_against(history.ending.points):
         is_open = name != THE_AXIS and boundaries[name].is_open
         advice = (

@@ -124,10 +124,10 @@ def _trial(request: DesignRequest, proposal: Proposal, number: int) -> tuple[Sha
 
 
 def _quietly(request: DomainRequest, tolerance: float | None = None) -> Flow:
-    from ..flows.domain.growth import sample
+    from ..flows.domain.growth import sample_as_one_of_many
 
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return timed_flow(lambda: sample(request, tolerance))
+        return timed_flow(lambda: sample_as_one_of_many(request, tolerance))
 
 
 def _readings(found: list[list[Estimated]]) -> Readings:

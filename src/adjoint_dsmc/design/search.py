@@ -14,8 +14,9 @@ from .space import LocalModel, ShapeSpace, Step
 
 ROUGHEST = 0.04
 """The first flows' tolerance."""
-FINEST = 0.25
-"""The least tolerance of a trial, over the design's. A gradient is noisier than its value."""
+FINEST = 0.5
+FINEST_TO_SETTLE = 0.25
+"""The least tolerance of a trial, over the design's: for a gradient that is noisy, and for one that may be biased."""
 LONGEST = 0.35
 SHORTEST = 1e-3
 """A step's root mean square strain."""
@@ -178,7 +179,7 @@ class ShapeSearch:
 
     def _next_tolerance(self, trial: Measure, is_noise: bool) -> float:
         """Halve it when a step is mostly noise, until what the noise can hide no longer matters."""
-        least = FINEST * self.tolerance
+        least = (FINEST if trial.is_settled else FINEST_TO_SETTLE) * self.tolerance
         matters = max(self.tolerance * abs(trial.values[0]), trial.errors[0])
         is_idle = is_noise or self.promised <= NEGLIGIBLE * matters
         is_clear = (self.hidden <= HARMLESS * matters and trial.is_settled) or trial.reached <= least
@@ -188,7 +189,8 @@ class ShapeSearch:
             self.idle_trials = min(self.idle_trials, PATIENCE - 1)
         tolerance = trial.tolerance
         if is_idle:
-            tolerance = min(tolerance, self.tolerance) if is_clear else min(tolerance, trial.reached) / 2
+            halved = max(float(f"{min(tolerance, trial.reached) / 2:.2g}"), least)
+            tolerance = min(tolerance, self.tolerance if is_clear else halved)
         if self.most_trials - len(self.accepted) <= PATIENCE:
             tolerance = min(tolerance, self.tolerance)
-        return max(tolerance, least)
+        return tolerance

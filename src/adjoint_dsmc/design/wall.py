@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..flows.domain.boundaries import Boundary
+from ..flows.domain.boundaries import Boundary, Mirror
 from ..flows.domain.case import DomainCase
 from ..flows.domain.geometry import Domain
 from ..support.checks import Array, InputError, suggestion
@@ -90,7 +90,7 @@ def moving_wall(case: DomainCase, name: str, rules: ShapeRules) -> MovingWall:
     drawn = marks.line
     line = Polyline(drawn.at(places), drawn.is_closed)
 
-    is_pinned = np.transpose([marks.among(pins, places) for pins in marks.pins])
+    is_pinned = np.transpose([marks.among(pins, places) | marks.is_held(places) for pins in marks.pins])
     images = {axis: marks.images(places, axis) for axis in marks.mirrors}
     return MovingWall(
         name=name,
@@ -135,7 +135,8 @@ class _Marks:
         self.same = SAME * self.size
         self.pins: tuple[list[float], list[float]] = [], []
         """Those that stay along x, and along y."""
-        self.held: list[float] = []
+        self.held_pieces: list[tuple[float, float]] = []
+        """The straight ones between two held points."""
         self.corners: list[float] = []
         self.mirrors: list[int] = []
         self.box = np.array([[-np.inf, -np.inf], [np.inf, np.inf]])
@@ -143,9 +144,20 @@ class _Marks:
             self.pins[1].append(self.line.places[end])
             if not case.domain.axisymmetric or self.line.points[end, 1]:
                 self.pins[0].append(self.line.places[end])
+        if self._is_halved():
+            self.keep("length")
+
+    def _is_halved(self) -> bool:
+        """Tell a half of a body on a mirror along x. Its ends cannot slide, and it is not to overhang them."""
+        boundaries = self.case.domain.boundaries.values()
+        mirrors = [each.points for each in boundaries if isinstance(each.kind, Mirror)]
+        level = shapely.MultiLineString([points for points in mirrors if np.ptp(points[:, 1]) <= self.same])
+        on_mirrors = shapely.dwithin(level, shapely.points(self.line.points[[0, -1]]), self.same)
+        return bool(on_mirrors.all()) and not self.line.is_closed
 
     def hold(self, entries: tuple[int | tuple[float, float], ...]) -> None:
         points = self.case.domain.boundaries[self.name].points
+        held = []
         for entry in entries:
             if isinstance(entry, int) and not -len(points) <= entry < len(points):
                 raise InputError(f"hold: {self.name} has the points 0 to {len(points) - 1}, and no point {entry}")
@@ -153,9 +165,16 @@ class _Marks:
             gap = self.line.geometry.distance(shapely.Point(point))
             if gap > ALMOST * self.size:
                 raise InputError(f"hold: ({point[0]:g}, {point[1]:g}) is not on {self.name}, but {gap:.3g} from it")
-            self.held.append(self._place_of(point))
+            held.append(self._place_of(point))
         for pins in self.pins:
-            pins += self.held
+            pins += held
+        bounds = np.union1d(self.line.places, held)
+        is_held = self.among(held, bounds)
+        self.held_pieces = [(bounds[row], bounds[row + 1]) for row in np.flatnonzero(is_held[:-1] & is_held[1:])]
+
+    def is_held(self, places: Array) -> Array:
+        starts, ends = np.reshape(self.held_pieces, (-1, 2)).T
+        return np.sum((starts <= places[:, None]) & (places[:, None] <= ends), axis=1) > 0
 
     def _place_of(self, point: Array) -> float:
         """It is that of a drawn point, if one is near."""
@@ -247,15 +266,15 @@ class _Marks:
         return shapely.get_coordinates(simpler, include_z=True)[:, 2]
 
     def places(self, segments: int) -> Array:
-        """Return those of all points. A straight piece between two held points is left whole, so that it stays."""
+        """Return those of all points. A piece that is held needs no more of them."""
         line = self.line
         chosen = self._joined([0.0], [*self.pins[0], *self.pins[1], *self.corners, *self._thinned()], self.same)
         for axis in self.mirrors:
             chosen = self._joined(chosen, self.images(np.array(chosen), axis).tolist(), ALMOST * self.size)
         bounds = np.sort([*chosen, line.length] if line.is_closed else chosen)
-        is_held = self.among(self.held, bounds)
+        is_held = self.is_held((bounds[:-1] + bounds[1:]) / 2)
         places = []
-        for start, end, stays in zip(bounds[:-1], bounds[1:], is_held[:-1] & is_held[1:], strict=True):
+        for start, end, stays in zip(bounds[:-1], bounds[1:], is_held, strict=True):
             parts = 1 if stays else math.ceil(segments * (end - start) / line.length - 0.01)
             places.append(np.linspace(start, end, max(parts, 1), endpoint=False))
         return np.concatenate(places if line.is_closed else [*places, bounds[-1:]])

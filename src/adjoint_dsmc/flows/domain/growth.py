@@ -24,9 +24,14 @@ MOST_RESTARTS = 3
 LEAST_GROWTH = 0.25
 
 
-def sample(request: DomainRequest, tolerance: float | None = None) -> tuple[DomainTape, list[str]]:
-    """Return the tape and the warnings. A tighter `tolerance` than the request's samples for longer on its cells."""
-    return _sampled(request, tolerance or request.tolerance, earlier=None)
+def sample(request: DomainRequest) -> tuple[DomainTape, list[str]]:
+    """Return the tape and the warnings."""
+    return _sampled(request, request.tolerance, earlier=None)
+
+
+def sample_as_one_of_many(request: DomainRequest, tolerance: float | None) -> tuple[DomainTape, list[str]]:
+    """It foretells no time. A tighter `tolerance` than the request's samples for longer on that one's cells."""
+    return _sampled(request, tolerance or request.tolerance, earlier=None, foretells=False)
 
 
 def reached_tolerance(tape: DomainTape) -> float:
@@ -48,11 +53,11 @@ def continued(earlier: DomainTape, tolerance: float | None, threads: int) -> tup
 
 
 def _sampled(
-    request: DomainRequest, tolerance: float | None, earlier: DomainTape | None
+    request: DomainRequest, tolerance: float | None, earlier: DomainTape | None, foretells: bool = True
 ) -> tuple[DomainTape, list[str]]:
     # The matrix products are small, and BLAS's own threads could change their last bits.
     with progress_bar("particle-steps") as progress, threadpool_limits(1):
-        work = Work(progress, remark)
+        work = Work(progress, remark if foretells else None)
         guess = plan_for(request)
         if request.gradients:
             load_kernels(probes.__name__)  # or the time that is foretold would include their compilation
