@@ -32,6 +32,8 @@ include: "workflow/rules/many_unknowns.smk"
 include: "workflow/rules/real_gas.smk"
 include: "workflow/rules/flows.smk"
 include: "workflow/rules/cases.smk"
+include: "workflow/rules/applications.smk"
+include: "workflow/rules/designs.smk"
 include: "workflow/rules/fits.smk"
 include: "workflow/rules/report.smk"
 

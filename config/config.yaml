@@ -79,7 +79,17 @@ flows:
   tolerance: {rest: 0.006, others: 0.01}  # only the gas at rest has a verdict
   durations: [2, 4, 8]
 
+applications:
+  enabled: false  # applications.yaml turns it on
+  domains: [cylinder, sphere, tube, channel]
+  knudsen: [0.15, 1.5, 5]
+  others: [nitrogen, mixture, wall, hypersonic]
+  runs: 4
+  tolerance: 0.005
+  durations: [5, 20, 80]
+
 cases: []
+designs: []
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 5e5}

@@ -130,9 +130,10 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="run the study in the current folder", epilog=epilog, allow_abbrev=False)
     run.add_argument(
         "--preset",
-        choices=["quick", "default", "paper", "user"],
+        choices=["quick", "default", "paper", "applications", "user"],
         default="default",
-        help="the study's sizes; user runs only the cases, designs and fits that your --configfile lists",
+        help="the study's sizes; applications compares gases, walls and domains with references, and designs "
+        "three shapes; user runs only the cases, designs and fits that your --configfile lists",
     )
     run.add_argument(
         "--configfile",

@@ -24,10 +24,14 @@ optimisation: {particles: 2000, runs: 2, batch: 2, iterations: 5}
 many_unknowns: {particles: 1000, data_particles: 1e4, centres: 20, iterations: 2}
 real_gas: {particles: 2000, runs: 2, batch: 2, collisions: [0.5]}
 flows: {rest: [1], couette: [1], poiseuille: [1], runs: 1, tolerance: 0.1, durations: [1]}
+applications: {enabled: true, domains: [cylinder], knudsen: [], others: [], runs: 1, tolerance: 0.1, durations: [1]}
 
 cases:
   - {name: plates, file: config/cases/fourier.yaml, tolerance: 0.1, sweep: {pressure: [3]}}
   - {name: nose, file: config/cases/satellite.yaml, tolerance: 0.1}
+
+designs:
+  - {name: strut, file: config/cases/strut.yaml, tolerance: 0.1, iterations: 1}
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 5000}

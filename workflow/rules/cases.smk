@@ -10,7 +10,7 @@ DOMAIN_KERNELS = "<results>/runs/domain_kernels.txt"
 
 
 rule domain_kernels:
-    """Compile a domain's kernels once, if any case has one. An edit does not rerun this."""
+    """Compile a domain's kernels once, if any job has one. An edit does not rerun this."""
     output:
         DOMAIN_KERNELS,
     log:

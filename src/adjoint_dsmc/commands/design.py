@@ -48,6 +48,8 @@ def execute(options: Mapping[str, Any]) -> int:
     finally:
         design._export(folder)
     remark(f"\n{folder} has the picture {PICTURE}, the history {FILE}, and {', '.join(OUTLINES)}.")
+    if not design.converged:
+        remark("With more --iterations, the same command goes on from there.")
     return 0 if design.converged else 1
 
 

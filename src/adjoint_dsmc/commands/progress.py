@@ -118,10 +118,10 @@ def _follow(reader: threading.Thread, progress: Progress) -> None:
 
 
 def _verdicts(lines: list[str]) -> list[str]:
-    headings = ("Verdicts on", "This is not the paper's", "Results of your cases and fits")
+    headings = ("Verdicts on", "This is not the paper's", "Checks against", "Designs", "Results of your cases and fits")
     first = [k for k, line in enumerate(lines) if line.startswith(headings)]
     last = [k for k, line in enumerate(lines) if line.startswith("Report: ")]
-    return lines[first[-1] : last[-1] + 1] if first and last else ["Done."]
+    return lines[first[0] : last[-1] + 1] if first and last else ["Done."]
 
 
 def causes(lines: list[str]) -> list[str]:

@@ -34,7 +34,7 @@ class Curvature:
         for step, change in self.secants:
             expected = matrix @ step
             bending = step @ expected
-            share = min(1, 0.8 * bending / max(bending - step @ change, 1e-300))
+            share = min(1.0, float(0.8 * bending / max(bending - step @ change, 1e-300)))
             damped = share * change + (1 - share) * expected
             matrix = matrix + np.outer(damped, damped) / (step @ damped) - np.outer(expected, expected) / bending
         return matrix

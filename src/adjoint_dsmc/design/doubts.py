@@ -18,9 +18,9 @@ SHRUNK = 0.25
 
 
 def doubts_about(
-    request: DesignRequest, history: History, promised: float, first_flows: list[Flow], last_flows: list[Flow]
+    request: DesignRequest, history: History, first_flows: list[Flow], last_flows: list[Flow]
 ) -> list[str]:
-    found = [*_of_gain(request, history, promised), *_of_bounds(request, history), *_of_room(request, history)]
+    found = [*_of_gain(request, history), *_of_bounds(request, history), *_of_room(request, history)]
     if history.settings["gradient_warnings"]:
         found.append(
             "The gain holds, but a better shape may exist, since the last gradient was in doubt. "
@@ -34,13 +34,10 @@ def doubts_about(
     return found
 
 
-def _of_gain(request: DesignRequest, history: History, promised: float) -> Iterator[str]:
+def _of_gain(request: DesignRequest, history: History) -> Iterator[str]:
     gain, error = history.gain
     if not history.settings["converged"]:
-        yield (
-            f"The search stopped at its limit of {request.iterations} iterations, when its last step still promised "
-            f"about {promised:.2g}. Give more iterations, and it goes on from its folder."
-        )
+        yield f"The search stopped at its limit of {request.iterations} iterations, so a better shape may exist."
     if abs(gain) <= CLEAR * error:
         yield (
             f"No gain is shown: {plus_minus(gain, error)} lies within three standard errors of zero. A tighter "
@@ -78,7 +75,7 @@ def _of_room(request: DesignRequest, history: History) -> Iterator[str]:
     assert history.ending is not None
     wall = request.space.wall
     if size_of(wall.line_at(history.ending.points)) < SHRUNK * wall.size:
-        yield f"{wall.name} has shrunk to almost nothing. Keep its area, its volume or its length, or give it a payload."
+        yield f"{wall.name} has shrunk to almost nothing. Keep its area or its length, or give it a payload."
     boundaries = wall.domain.boundaries
     for name in request.space.constraints.pressed_against(history.ending.points):
         is_open = name != THE_AXIS and boundaries[name].is_open

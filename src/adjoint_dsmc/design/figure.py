@@ -11,6 +11,7 @@ from ..flows.flow import Flow
 from ..flows.output.figure import with_units
 from ..support.checks import Array
 from .history import History
+from .wall import drawn_line
 
 FIRST = {"color": "#d55e00", "linestyle": "--", "linewidth": 1.5}
 LAST = {"color": "#0173b2", "linewidth": 2}
@@ -30,11 +31,10 @@ def size_for(domain: Domain) -> tuple[float, float]:
 
 def draw_design(figure: Any, history: History, first: Flow, last: Flow) -> None:
     """Draw into an empty figure. The flows are those of the first condition."""
-    domains = [flow._tape.case.domain for flow in (first, last)]
-    of_flows, (of_outlines, of_history) = figure.subplots(2, 2, height_ratios=[_upper_row(domains[0]), LOWER_ROW])
+    domain = first._tape.case.domain
+    of_flows, (of_outlines, of_history) = figure.subplots(2, 2, height_ratios=[_upper_row(domain), LOWER_ROW])
     draw_densities(of_flows, [first.to_xarray(), last.to_xarray()], ["first shape", "last shape"])
-    drawn = domains[0].boundaries[history.settings["boundary"]]
-    draw_outlines(of_outlines, history, _closed(drawn.points, drawn.closed), domains[0].axisymmetric)
+    draw_outlines(of_outlines, history, domain)
     draw_history(of_history, history)
 
 
@@ -42,12 +42,14 @@ def _closed(points: Array, is_closed: bool) -> Array:
     return np.vstack([points, points[:1]]) if is_closed else points
 
 
-def draw_outlines(axes: Any, history: History, drawn: Array, axisymmetric: bool) -> None:
+def draw_outlines(axes: Any, history: History, domain: Domain) -> None:
+    """The `domain` has the first shape."""
     assert history.ending is not None
     settings = history.settings
-    is_closed = np.allclose(drawn[0], drawn[-1], rtol=0, atol=1e-6 * np.ptp(drawn)) and not (
-        axisymmetric and not drawn[:, 1].all()
-    )
+    axisymmetric = domain.axisymmetric
+    line, _ = drawn_line(domain, settings["boundary"])
+    drawn = line.corners
+    is_closed = line.is_closed
     shown = [drawn, history.ending.points]
     if settings["around"] is not None:
         shown.append(np.array(settings["around"]))
@@ -63,7 +65,7 @@ def draw_outlines(axes: Any, history: History, drawn: Array, axisymmetric: bool)
     axes.plot(*drawn.T, label="first", **FIRST)
     axes.plot(*_closed(history.ending.points, is_closed).T, label="last", **LAST)
     frame(axes, np.vstack(shown), "m" if settings["in_si"] else "1", axisymmetric, margin=0.05)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize="small")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize="small", columnspacing=1)
 
 
 def draw_history(axes: Any, history: History) -> None:

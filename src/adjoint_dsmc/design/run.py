@@ -63,7 +63,7 @@ def run_design(request: DesignRequest, folder: Path | None, after_trial: AfterTr
         points, _fresh_readings(request, first_flows), _fresh_readings(request, last_flows), seconds
     )
     history.settings["converged"] = search.has_converged
-    history.settings["warnings"] = doubts_about(request, history, search.promised, first_flows, last_flows)
+    history.settings["warnings"] = doubts_about(request, history, first_flows, last_flows)
     if folder:
         history.write(folder / FILE)
     return Design(history, first_flows, last_flows)

@@ -75,6 +75,13 @@ class ShapeSpace:
         number = list(self.wall.domain.boundaries).index(self.wall.name)
         return bool(np.all(outline.faces.direction[outline.faces.boundary == number] == self.wall.gas_side))
 
+    def snapped(self, points: Array) -> Array:
+        """Put those that lie on the box exactly there, so that a flat face is flat for other programs too."""
+        for limits in self.constraints.box:
+            is_on_it = (np.abs(points - limits) < 10 * SLACK * self.wall.size) & ~self.wall.is_pinned
+            points = np.where(is_on_it, limits, points)
+        return points
+
     def _require_room(self) -> None:
         wall = self.wall
         low, high = self.constraints.box
@@ -143,6 +150,9 @@ class _Subproblem:
         self.offsets = np.r_[-model.excess, 0 * model.excess, values[can_change]]
         self.rows = np.vstack([of_bounds, leftovers, slopes[can_change]])
 
+    def _points(self, unknowns: Array) -> Array:
+        return self.space.snapped(self.points + self.moves @ unknowns)
+
     def _curved(self, margins: Callable[[Array], Margins], unknowns: Array) -> tuple[Array, Array]:
         values, slopes = margins(self.points + self.moves @ unknowns)
         return values, np.tensordot(slopes, self.moves, 2)
@@ -174,7 +184,7 @@ class _Subproblem:
         options = {"ftol": 1e-10, "maxiter": 60}
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a trial may fold the line up
             unknowns = minimize(self._cost, start, jac=True, method="SLSQP", constraints=constraints, options=options).x
-        return self.points + self.moves @ unknowns, unknowns
+        return self._points(unknowns), unknowns
 
     def is_met(self, unknowns: Array) -> bool:
         misses = np.r_[np.abs(self._equalities(unknowns)[0]), -self._inequalities(unknowns)[0]]
@@ -199,7 +209,7 @@ class _Subproblem:
         mended = multipliers @ (np.maximum(model.excess, 0) - unknowns[self.count :])
         return Step(
             amounts=amounts,
-            points=self.points + self.space.modes @ amounts,
+            points=self._points(unknowns),
             multipliers=multipliers,
             freedom=self.to_amounts @ null_space(active, rcond=1e-6)[: self.count],
             gain=float(mended - model.gradient @ amounts - amounts @ model.curvature @ amounts / 2),

@@ -104,23 +104,23 @@ def moving_wall(case: DomainCase, name: str, rules: ShapeRules) -> MovingWall:
     )
 
 
-def _drawn_line(case: DomainCase, name: str) -> tuple[Polyline, int]:
+def drawn_line(domain: Domain, name: str) -> tuple[Polyline, int]:
     """Return the wall without doubled points and without its stretches on the axis, and the side of the gas."""
-    faces = case.outline.faces
-    own = faces.chosen(faces.boundary == case.names.index(name))
+    faces = domain._outline.faces
+    own = faces.chosen(faces.boundary == list(domain.boundaries).index(name))
     gas_side = int(own.direction[0])
     own = own if gas_side > 0 else own.reversed()
     own = own.chosen(np.argsort(own.segment))
-    is_on_axis = case.domain.axisymmetric & (own.end[:, 1] == 0)
+    is_on_axis = domain.axisymmetric & (own.end[:, 1] == 0)
     breaks = np.flatnonzero((own.end != np.roll(own.start, -1, axis=0)).any(axis=1) | is_on_axis)
     if len(breaks) > 1:
         raise InputError(f"{name} meets the axis between its ends; make each piece a boundary of its own")
-    points = case.domain.boundaries[name].points
+    points = domain.boundaries[name].points
     if not len(breaks):
         return Polyline(points[own.segment], True), gas_side
     own = own.chosen(np.roll(np.arange(len(own.segment)), -breaks[0] - 1))
     points = points[np.r_[own.segment, own.segment[-1] + 1] % len(points)]
-    points[case.domain.axisymmetric & (own.corners[:, 1] == 0), 1] = 0
+    points[domain.axisymmetric & (own.corners[:, 1] == 0), 1] = 0
     return Polyline(points, False), gas_side
 
 
@@ -130,7 +130,7 @@ class _Marks:
     def __init__(self, case: DomainCase, name: str) -> None:
         self.case = case
         self.name = name
-        self.line, self.gas_side = _drawn_line(case, name)
+        self.line, self.gas_side = drawn_line(case.domain, name)
         self.size = size_of(self.line)
         self.same = SAME * self.size
         self.pins: tuple[list[float], list[float]] = [], []

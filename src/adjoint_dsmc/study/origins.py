@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from ..support import netcdf
 from ..support.provenance import EDITED, UNKNOWN
 
 
@@ -25,6 +26,11 @@ def commit_or_version(commit: str, version: str) -> str:
 def own_origin(attributes: Mapping[str, Any]) -> Origin:
     commit = commit_or_version(attributes.get("commit", UNKNOWN), attributes["code_version"])
     return Origin(attributes["kind"], commit, attributes.get("machine", UNKNOWN), 1, float(attributes["cpu_seconds"]))
+
+
+def present_origin(kind: str, cpu_seconds: float) -> Origin:
+    """Return that of a file which is about to be written."""
+    return own_origin(netcdf.attributes(kind, "", {}, 0, cpu_seconds))
 
 
 def origins_of(attributes: Mapping[str, Any]) -> list[Origin]:

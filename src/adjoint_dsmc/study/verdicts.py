@@ -1,6 +1,6 @@
 """The rules by which a result becomes a verdict. The report states them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +80,11 @@ def in_range(
     )
     measured = f"{value:.4g} ± {error:.2g}" if error else f"{value:.4g}"
     return Verdict(claim, outcome, f"{what} is {measured}; the claim needs {wanted}.", exhibit)
+
+
+def least_favourable(verdicts: Iterable[Verdict]) -> Verdict:
+    """Return the first of them."""
+    return min(verdicts, key=lambda verdict: (DIFFERS, UNRESOLVED, REPRODUCED).index(verdict.outcome))
 
 
 def same_spread(claim: str, exhibit: str, ours: ArrayLike, runs: int, printed: ArrayLike, their_runs: int) -> Verdict:

@@ -22,12 +22,13 @@ from ..task import Task
 from ..verdicts import DIFFERS, REPRODUCED, RULES, UNRESOLVED, Verdict
 from .audit import audit, checks, findings
 from .cases import ShownCase, shown_case
+from .designs import ShownDesign, shown_designs
 from .exhibit import exhibit_from
 from .provenance import by_stage
 
 CENTRAL_FIGURE = "error_vs_cpu"
-USERS_STAGES = {"cases", "fits"}
-"""A study of only these judges nothing of the paper."""
+BESIDE_THE_PAPER = {"applications", "cases", "designs", "fits"}
+"""A study of only these stages judges none of its claims."""
 
 
 class Contents(BaseModel):
@@ -51,11 +52,11 @@ def _listed(heading: str, verdicts: list[Verdict]) -> str:
     return "\n".join([heading, *(f"{verdict.outcome:<{width}}  {verdict.claim}" for verdict in verdicts), ""])
 
 
-def _users_results(cases: Sequence[ShownCase], fits: Sequence[Mapping[str, Any]]) -> list[str]:
+def _users_results(shown: Sequence[ShownCase | ShownDesign], fits: Sequence[Mapping[str, Any]]) -> list[str]:
     lines = []
-    for case in cases:
-        lines.append(f"{case.path}  {case.description}")
-        lines += [f"  warning: {warning}" for warning in case.warnings]
+    for each in shown:
+        lines.append(f"{each.path}  {each.description}")
+        lines += [f"  warning: {warning}" for warning in each.warnings]
     return lines + [f"runs/fit/{fit['name']}.nc  fitted to {fit['file']}" for fit in fits]
 
 
@@ -68,7 +69,8 @@ def write(task: Task[Contents]) -> None:
         for stage in summaries
     }
     cases = [shown_case(folder, entry["name"], captions["cases"]) for entry in config["cases"]]
-    has_paper = not set(captions) <= USERS_STAGES
+    designs = shown_designs(summaries["designs"]) if "designs" in summaries else []
+    has_paper = not set(captions) <= BESIDE_THE_PAPER
     verdicts, same = audit(summaries), paper.has_its_physics(config)
     others = checks(summaries)
     counts = Counter(verdict.outcome for verdict in verdicts)
@@ -83,6 +85,7 @@ def write(task: Task[Contents]) -> None:
         config=config,
         has_paper=has_paper,
         cases=cases,
+        designs=designs,
         same=same,
         verdicts=verdicts,
         checks=others,
@@ -108,15 +111,17 @@ def write(task: Task[Contents]) -> None:
         if same
         else "This is not the paper's physics. Verdicts against the exact values"
     )
-    text = _listed(f"{heading} ({tally or 'none'})", verdicts)
+    parts = [_listed(f"{heading} ({tally or 'none'})", verdicts)] if has_paper else []
     if others:
-        text += "\n" + _listed("Checks against other published results", others)
-    if not has_paper:
+        parts.append(_listed("Checks against other published results", others))
+    if designs:
+        parts.append("\n".join(["Designs", *_users_results(designs, []), ""]))
+    if has_paper and cases:
+        parts.append("\n".join(["Results of your cases", *_users_results(cases, []), ""]))
+    if not has_paper and (cases or config["fits"] or not parts):
         lines = _users_results(cases, config["fits"]) or ["None: the configuration lists no cases and no fits."]
-        text = "\n".join(["Results of your cases and fits", *lines, ""])
-    elif cases:
-        text += "\n".join(["", "Results of your cases", *_users_results(cases, []), ""])
-    write_text(folder / "verdicts.txt", text)
+        parts.append("\n".join(["Results of your cases and fits", *lines, ""]))
+    write_text(folder / "verdicts.txt", "\n".join(parts))
     write_text(folder / "config.yaml", settings)
     write_text(folder / "machine.txt", f"{describe_machine()}\nadjoint-dsmc {code_version()}\ncommit {commit()}\n")
     write_text(task.output, page)

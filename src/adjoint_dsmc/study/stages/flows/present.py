@@ -18,7 +18,7 @@ from ...exhibits import SummaryTask, save, summarised, tabulated
 from ...names import labels
 from ...style import BLUE, METHODS, MOMENT_ADJOINT, ORANGE, TWO_ERRORS, new_figure
 from ...summaries import Inputs, Summaries, Variables
-from ...verdicts import DIFFERS, REPRODUCED, RESOLUTION, UNRESOLVED, Verdict, in_range
+from ...verdicts import RESOLUTION, Verdict, in_range, least_favourable
 from .published import K_PER_KNUDSEN, PUBLISHED, SLIP_FLOW
 
 PROFILES = {"velocity": r"$u_y / \sqrt{kT_w/m}$", "temperature": "$T / T_w$"}
@@ -174,7 +174,7 @@ def checks(summaries: Summaries) -> Iterator[Verdict]:
         for point in points.sort_values("deviation_in_percent", key=abs, ascending=False).itertuples()
     ]
     if verdicts:
-        yield min(verdicts, key=lambda verdict: (DIFFERS, UNRESOLVED, REPRODUCED).index(verdict.outcome))
+        yield least_favourable(verdicts)
 
 
 def present(task: SummaryTask) -> None:

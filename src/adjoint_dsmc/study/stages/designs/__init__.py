@@ -1,0 +1,1 @@
+"""The shapes that the configuration asks to have designed."""
