@@ -26,6 +26,7 @@ nav:
       - docs/flows.md
       - docs/domains.md
       - docs/shape-gradients.md
+      - docs/design.md
       - docs/outlines.md
       - docs/flow-command.md
       - docs/gases-and-walls.md

@@ -9,7 +9,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import ARGON, M4_X, START, T_X, WAVE, simulate
+from helpers import ARGON, DATA, M4_X, START, T_X, WAVE, simulate
 
 import adjoint_dsmc as ad
 
@@ -142,6 +142,8 @@ PICKLED = {
     "Boundary": (lambda: BOUNDARY, repr),
     "Domain": (lambda: ad.Domain({"can": BOUNDARY}), repr),
     "Load": (lambda: ad.Load("can.shear", (0.1, 0.4)), repr),
+    "Design": (lambda: ad.open_design(DATA / "design"), repr),
+    "Measured": (lambda: ad.Measured(1, 2), repr),
     "Slope": (lambda: ad.Slope(1, 2, 3), repr),
     "GradientCheck": (lambda: ad.GradientCheck(ad.Slope(1, 2, 3), 4, 5), str),
     "Mirror": (ad.Mirror, repr),

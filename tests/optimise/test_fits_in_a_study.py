@@ -13,7 +13,7 @@ from adjoint_dsmc.support.checks import InputError
 
 ARGON = {"name": "a", "file": "config/observations/argon.csv", "gas": "Ar", "number_density": 1e21}
 WALLS = {"name": "a", "file": "config/observations/heat_flux.csv", "case": "config/cases/fourier.yaml"}
-STAGES_WITH_FLOWS = {"flows", "fits", "cases"}
+STAGES_WITH_FLOWS = {"flows", "fits", "cases", "applications", "designs"}
 
 
 def request_of(entry):

@@ -13,7 +13,8 @@ from helpers import ROOT
 from adjoint_dsmc.study.loading import plans
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-ONLY_ADJOINT = {stage: {"enabled": False} for stage in plans() if stage != "adjoint"} | {"cases": [], "fits": []}
+NONE_LISTED = {"cases": [], "designs": [], "fits": []}
+ONLY_ADJOINT = {stage: {"enabled": False} for stage in plans() if stage != "adjoint"} | NONE_LISTED
 TIMED = re.compile(r"seconds|memory|^slope")
 
 

@@ -24,10 +24,10 @@ def test_slurm_gives_the_numbers_of_a_local_run(tmp_path, monkeypatch):
 
     A case's jobs are planned again on their nodes, which must find the same point.
     """
-    others = set(plans()) - {"adjoint", "shared_tape", "cases", "fits"}
+    others = set(plans()) - {"adjoint", "shared_tape", "cases", "designs", "fits"}
     fits = read_settings(project_folder() / "config" / "quick.yaml")["fits"][:1]
     cases = [{"name": "rig", "file": "fourier", "runs": 2, "tolerance": 0.03, "sweep": {"pressure": ["50 mTorr"]}}]
-    listed = {"cases": cases, "fits": fits}
+    listed = {"cases": cases, "designs": [], "fits": fits}
     (tmp_path / "some.json").write_text(json.dumps({stage: {"enabled": False} for stage in others} | listed))
     with private_slurm() as commands:
         monkeypatch.setenv("PATH", f"{commands}:{os.environ['PATH']}")

@@ -29,7 +29,9 @@ def test_it_is_small_and_comes_from_its_configuration():
 
 def test_the_results_come_from_one_unedited_commit_and_the_report_and_the_manual_name_every_commit():
     """The optima's noise enters only their verdicts, so it may be as recent as the report."""
-    summaries = {stage: load(FOLDER / f"{stage}.nc") for stage in plans() if stage != "cases"}
+    summaries = {
+        stage: load(FOLDER / f"{stage}.nc") for stage in plans() if stage not in ("applications", "cases", "designs")
+    }
     runs = [origin for summary in summaries.values() for origin in origins_of(summary.attrs)]
     assert len({origin.commit for origin in runs if origin.kind != "optimum_noise"}) == 1
     for commit in {commit for origin in by_stage(summaries).values() for commit in origin.commits}:

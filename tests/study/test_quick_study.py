@@ -18,7 +18,7 @@ from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.study.loading import plans
-from adjoint_dsmc.study.report.audit import audit
+from adjoint_dsmc.study.report.audit import audit, checks
 from adjoint_dsmc.study.stages.cost.summary import curve
 from adjoint_dsmc.study.summaries import load
 from adjoint_dsmc.support.machine import describe_machine
@@ -140,6 +140,25 @@ def test_the_flows_have_the_published_coefficients_and_the_adjoint_the_differenc
     )
 
 
+def test_the_applications_meet_their_references_and_a_wrong_one_changes_its_verdict(quick):
+    table = pd.read_csv(quick.results / "tables" / "application_references.csv")
+    values = table[~table.quantity.str.contains("/")]
+    assert len(values) == 7
+    assert (values.gap_error_in_percent < 2).all()
+    assert_within_errors(values.gap_in_percent, values.gap_error_in_percent, 16, 0)
+    summary = load(quick.results / "applications.nc")
+    assert "differs" not in {verdict.outcome for verdict in checks({"applications": summary})}
+    wrong = checks({"applications": summary.assign(value=3 * summary.value)})
+    assert {verdict.outcome for verdict in wrong if "heat's gradients" not in verdict.claim} == {"differs"}
+    assert not list(quick.results.glob("runs/application_flow/*"))
+
+
+def test_a_study_designs_a_shape(quick):
+    (row,) = pd.read_csv(quick.results / "tables" / "design_gains.csv").itertuples()
+    assert row.relative_gain > 0.1 + 5 * row.relative_gain_standard_error
+    assert ad.read_outline(quick.results / "designs/strut/outline.dxf")[:, 0].max() > 0.006
+
+
 def test_a_study_fits_walls_too(quick):
     (row,) = pd.read_csv(quick.results / "tables" / "fits.csv").query("fit == 'walls'").itertuples()
     assert abs(row.value - 0.85) < 4.4 * np.hypot(row.data_uncertainty, row.sampling_uncertainty) < 0.04
@@ -210,7 +229,7 @@ def test_the_report_is_self_contained_and_in_order(quick):
     assert figures == vector_copies == page.count("<img") - fields
     assert re.findall(r'<h2 id="(\w+)"', page) == ["verdicts", *plans(), "findings", "provenance"]
     assert page.index('id="show-error_vs_cpu"') < page.index('<h2 id="verdicts"')
-    assert page.count('<span><a href="#show-') == 22 + 1  # the paper's claims, and Ohwada's table
+    assert page.count('<span><a href="#show-') == 22 + 1 + 6  # the paper's claims, Ohwada's table and applications
     assert set(re.findall(r'href="#([^"]*)"', page)) <= set(re.findall(r' id="([^"]+)"', page))
     assert "Every run and every summary comes from it" in page
     assert page.count(describe_machine()) == len(plans()) + 2  # the second case has a row of its own

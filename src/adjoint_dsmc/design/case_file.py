@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..flows.case_file import CaseSettings, domain_case_from, is_domain, read_case, setting_from
-from ..flows.case_keys import DESIGN, DOMAIN_RUN_KEYS
+from ..flows.case_keys import BOUNDARIES, DESIGN, DOMAIN_RUN_KEYS
 from ..flows.case_layout import flattened
 from ..flows.domain.case import DomainCase
 from ..flows.domain.files.keys import boundary_names
@@ -129,12 +129,14 @@ def _conditions(path: Path, changes: Mapping[str, Any], settings: CaseSettings, 
         return []
     if not isinstance(given, list) or not given or not all(isinstance(each, dict) for each in given):
         raise InputError("conditions must be a list of changes to the case, as in [{pressure: 1}, {pressure: 10}]")
+    names = boundary_names(settings)
     found = []
     for number, condition in enumerate(given, 1):
         with naming(f"condition {number}"):
             problems = Problems()
-            of_case = {key: value for key, value in condition.items() if key != "weight"}
-            flat = dict(flattened(of_case, problems, boundary_names(settings)))
+            of_case = {f"{BOUNDARIES}.{key}" if key in names else key: value for key, value in condition.items()}
+            of_case.pop("weight", None)
+            flat = dict(flattened(of_case, problems, names))
             problems.found += [f"{key} is the same for all conditions" for key in flat if key in DOMAIN_RUN_KEYS]
             problems.refuse()
             own = {key: setting_from(key, value, path.parent) for key, value in flat.items()}

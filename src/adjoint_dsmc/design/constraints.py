@@ -9,7 +9,7 @@ import shapely
 from ..support.checks import Array
 from .polyline import Polyline
 from .rules import ShapeRules
-from .wall import SAME, MovingWall
+from .wall import SAME, MovingWall, drawn_line
 
 CLEARANCE = 0.05
 OF_A_NEIGHBOUR = 0.3
@@ -26,7 +26,10 @@ SHORTEST_IN_A_STEP = 0.3
 """A segment's length, over its first and over its present one."""
 PRESSED = 1.2
 FAR = 0.25
-"""A point within so many clearances of a boundary, which began this share of the size away, is held back by it."""
+"""A point within so many clearances of a boundary is held back by it.
+
+If the wall joins that boundary, only points count that began this share of the farthest one's distance away.
+"""
 THE_AXIS = "the axis"
 
 
@@ -45,7 +48,8 @@ class Constraints:
         self.point_count = len(wall.line.points)
         is_round = wall.domain.axisymmetric
         self.powers = sorted({1 + (is_round and word == "volume") for word in rules.keep if word in ("area", "volume")})
-        self.first_contents = [_content(wall.line, power)[0] for power in self.powers]
+        drawn, _ = drawn_line(wall.domain, wall.name)
+        self.first_contents = [_content(drawn, power)[0] for power in self.powers]
         self.box = wall.box.copy()
         if rules.within is not None:
             self.box[0] = np.maximum(self.box[0], rules.within[0])
@@ -141,7 +145,8 @@ class Constraints:
         found = []
         for name, clearance in self.clearances.items():
             rows, offsets = self._offsets(points, name)
-            is_far_at_first = self.first_distances[name][rows] > FAR * self.size
+            first = self.first_distances[name]
+            is_far_at_first = first[rows] > FAR * min(first.max(), self.size) * (first.min() < SAME * self.size)
             if np.any(is_far_at_first & (np.hypot(*offsets.T) < PRESSED * clearance[rows])):
                 found.append(name)
         return found

@@ -12,7 +12,7 @@ from .constraints import THE_AXIS
 from .curvature import CLEAR
 from .history import History
 from .request import DesignRequest
-from .wall import size_of
+from .wall import ALMOST, size_of
 
 SHRUNK = 0.25
 
@@ -20,7 +20,8 @@ SHRUNK = 0.25
 def doubts_about(
     request: DesignRequest, history: History, first_flows: list[Flow], last_flows: list[Flow]
 ) -> list[str]:
-    found = [*_of_gain(request, history), *_of_bounds(request, history), *_of_room(request, history)]
+    found = list(dict.fromkeys(doubt for flow in request.flows for doubt in flow.case.doubts()))
+    found += [*_of_gain(request, history), *_of_bounds(request, history), *_of_room(request, history)]
     if history.settings["gradient_warnings"]:
         found.append(
             "The gain holds, but a better shape may exist, since the last gradient was in doubt. "
@@ -45,7 +46,8 @@ def _of_gain(request: DesignRequest, history: History) -> Iterator[str]:
         )
     elif gain < 0:
         assert history.ending is not None
-        is_mended = not np.array_equal(request.space.start, request.space.wall.line.points)
+        wall = request.space.wall
+        is_mended = np.abs(request.space.start - wall.line.points).max() > ALMOST * wall.size
         breaks_a_rule = is_mended or (_excess(request, history.ending.first.values) > 0).any()
         advice = "The drawing breaks a rule or a bound, and that is its price" if breaks_a_rule else "Keep the drawing"
         yield f"The last shape is worse than the first. {advice}."

@@ -57,7 +57,7 @@ def request_for(entry: DesignEntry, seed: int = 0, threads: int = 1) -> "DesignR
     changes: dict[str, Any] = entry.model_dump(exclude_none=True, exclude={"name", "file"}) | {"seed": seed}
     if "tolerance" in changes:
         changes["tolerance"] = setting_from("tolerance", changes["tolerance"], path.parent)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # they come again with its flows
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the finished design has those about its case
         return read_design(path, changes, threads)[1]
 
 
