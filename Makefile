@@ -10,7 +10,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The matrices here are tiny, and BLAS's idle threads would spin on cores that other jobs need.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: study kernels test test-extended test-long test-cluster lint docs benchmark published pins
+.PHONY: study kernels test test-extended test-long test-cluster lint docs benchmark published republished pins
 
 study: $(READY)
 	$(BIN)/adjoint-dsmc run --progress --cores $(CORES) $(ARGS)
@@ -58,6 +58,7 @@ lint: $(READY_TO_DEVELOP)
 docs: $(READY_TO_DEVELOP)
 	$(BIN)/mkdocs build --config-file docs/site/mkdocs.yml
 
+# Needs Graphviz.
 docs/rules.svg: Snakefile $(wildcard workflow/rules/*.smk) | $(READY)
 	$(BIN)/snakemake --rulegraph --forceall --configfile config/quick.yaml > $@.dot
 	dot -Tsvg -Grankdir=LR -Gnodesep=0.08 -Nheight=0.25 $@.dot > $@
@@ -68,6 +69,13 @@ benchmark: $(READY_TO_DEVELOP)
 
 published: $(READY)
 	$(BIN)/adjoint-dsmc run --progress --cores $(CORES) all publish --configfile config/published.yaml $(ARGS)
+
+# The same, but the paper's stages keep their stored summaries.
+ANEW := kernels domain_kernels flow flow_adjoint flow_cost flows_summary fit fits_summary application_flow \
+  application_adjoint shape_cost applications_summary design designs_summary report publish all
+republished: $(READY)
+	$(BIN)/python -m adjoint_dsmc.study.report.redraw results/published results/full
+	$(BIN)/adjoint-dsmc run --progress --cores $(CORES) all publish --configfile config/published.yaml --allowed-rules $(ANEW)
 
 # Needs uv. The pins hold for every supported Python and platform.
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

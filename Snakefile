@@ -1,4 +1,4 @@
-# Adjoint DSMC for the Boltzmann equation: the whole study. docs/workflow.md explains it, and config/README.md its settings.
+# Adjoint DSMC for the Boltzmann equation: the whole study. docs/how-to/workflow.md explains it, and config/README.md its settings.
 
 from snakemake.utils import min_version
 

@@ -15,6 +15,12 @@ optimisation: {particles: 1e7, runs: 3, batch: 1}
 many_unknowns: {particles: 1e5, data_particles: 2e6}
 real_gas: {particles: 4e5, runs: 64}
 flows: {couette: [0.1, 1, 10], tolerance: 0.005, durations: [8, 32, 128]}
+applications: {enabled: true}
+
+designs:
+  - {name: strut, file: config/cases/strut.yaml}
+  - {name: nose, file: config/cases/nose.yaml}
+  - {name: duct, file: config/cases/duct.yaml}
 
 fits:
   - {name: moments, file: config/observations/moments.csv, particles: 1e6}

@@ -1,6 +1,8 @@
 """The docs' examples run, and the layers keep their order."""
 
 import ast
+import contextlib
+import io
 import os
 import re
 import subprocess
@@ -30,39 +32,61 @@ LAYERS = [
     "commands",
 ]
 PACKAGE = ROOT / "src" / "adjoint_dsmc"
-PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 
 
-def run_page(name, languages=("python",)):
+def run_page(name, languages=("python",), section=""):
+    """Return the names that its Python has made, and under "printed" all that its code has printed."""
+    text = (ROOT / name).read_text()
+    text = text.partition(f"\n## {section}\n")[2].partition("\n## ")[0] if section else text
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     names = {}
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", (ROOT / name).read_text(), re.DOTALL):
+    printed = io.StringIO()
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
-            exec(code, names)
+            with contextlib.redirect_stdout(printed):
+                exec(code, names)
         elif language in languages:
-            path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-            subprocess.run(["sh", "-ec", code], env=os.environ | {"PATH": path}, check=True)
-    return names
+            printed.write(subprocess.check_output(["sh", "-ec", code], env=environment, text=True))
+    return names | {"printed": printed.getvalue()}
 
 
-def test_the_tutorial_recovers_its_temperatures(tmp_path, monkeypatch):
+def test_the_manuals_relaxing_gas_gives_back_its_temperatures(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = run_page("docs/tutorial.md", ["sh"])
+    page = (ROOT / "docs/how-to/fits.md").read_text()
+    (tmp_path / "page.md").write_text(page.partition("`--free` chooses")[0])
+    names = run_page(tmp_path / "page.md", ["sh"], "A relaxing gas")
     fit, truth = names["fit"], ad.exact_value(ad.Gaussian((0.6, 1.4, 0.9)), ad.Moment(0, 0, 4), dt=0.1, t_final=3)
     assert abs(names["prediction"] - truth) < 3 * names["uncertainty"] < 0.05 * truth
     assert np.all(abs(fit.value - [0.6, 1.4, 0.9]) < 3 * np.hypot(fit.data_uncertainty, fit.sampling_uncertainty))
     assert (tmp_path / "fit.png").exists()
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["paper", "wall", "shape"])
+def test_a_tutorial_runs_as_written_and_prints_what_it_shows(name, tmp_path, monkeypatch):
+    """Another processor may draw other numbers, so the words are held to the page, and the results to their errors."""
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / f"docs/tutorials/{name}.md").read_text()
+    printed = run_page(f"docs/tutorials/{name}.md", ["sh"])["printed"]
+    shown = "".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL))
+    assert set(re.findall(r"[A-Za-z_]{4,}", shown)) <= set(re.findall(r"[A-Za-z_]{4,}", printed))
+    (value, error), (expected, its_error) = (
+        map(float, re.findall(r"(\d[\d.]*) ± ([\d.]+)", text)[-1]) for text in (printed, shown)
+    )
+    assert abs(value - expected) < 5 * np.hypot(error, its_error) < 0.2 * expected
+
+
 @pytest.mark.parametrize(
     ("page", "made"),
     [
-        ("README.md", "flow"),
-        pytest.param("docs/api.md", "result", marks=pytest.mark.extended),
-        ("docs/extending.md", "differences"),
-        ("docs/estimates.md", "found"),
-        ("docs/flows.md", "early"),
-        ("docs/gases-and-walls.md", "found"),
-        ("docs/artifacts.md", "adjoint"),
+        ("docs/reference/library.md", "real"),
+        ("docs/reference/output-files.md", "adjoint"),
+        pytest.param("docs/how-to/uniform.md", "function", marks=pytest.mark.extended),
+        pytest.param("docs/how-to/plates.md", "finished", marks=pytest.mark.extended),
+        pytest.param("docs/how-to/gases.md", "found", marks=pytest.mark.extended),
+        pytest.param("docs/how-to/domains.md", "checked", marks=pytest.mark.long),
+        pytest.param("docs/how-to/design.md", "outline", marks=pytest.mark.long),
     ],
 )
 def test_a_pages_code_runs(page, made, monkeypatch):
@@ -71,13 +95,13 @@ def test_a_pages_code_runs(page, made, monkeypatch):
 
 
 def test_every_public_name_is_documented():
-    page = (ROOT / "docs" / "api.md").read_text()
+    page = (ROOT / "docs/reference/library.md").read_text()
     assert [name for name in ad.__all__ if not (getattr(ad, name) and f"`{name}" in page)] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    targets = re.findall(r'(?:\]\(|src=")([^)#:"]+)[)#"]', page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 

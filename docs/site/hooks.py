@@ -7,6 +7,7 @@ from typing import Any
 
 from latex2mathml.converter import convert
 from mkdocs.structure.files import File, Files
+from pygments.formatters import HtmlFormatter
 
 import adjoint_dsmc as ad
 
@@ -14,13 +15,14 @@ ROOT = Path(__file__).parents[2]
 PAGES = (
     "README.md",
     "config/README.md",
-    "docs/*.md",
+    "docs/*/*.md",
+    "docs/tutorials/*.png",
     "docs/*.svg",
     "docs/notebooks/*",
     "docs/site/*.css",
     "CITATION.cff",
 )
-PUBLISHED = ("verdicts.txt", "report.html", "figures/*.png", "tables/*.md")
+PUBLISHED = ("verdicts.txt", "report.html", "figures/*.png", "tables/*.md", "designs/*/design.png")
 EQUATION = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.DOTALL)
 
 
@@ -29,7 +31,7 @@ def _reference() -> str:
     extras = [
         f"adjoint_dsmc.{name}.differentiable\n    options: {{show_root_full_path: true}}" for name in ("jax", "torch")
     ]
-    return "\n\n".join(["# Reference", *(f"::: {name}" for name in (*public, *extras))])
+    return "\n\n".join(["# Docstrings", *(f"::: {name}" for name in (*public, *extras))])
 
 
 def on_files(files: Files, config: Any) -> Files:
@@ -37,7 +39,11 @@ def on_files(files: Files, config: Any) -> Files:
     patterns = (*PAGES, *(f"results/published/{pattern}" for pattern in PUBLISHED))
     paths = [path.relative_to(ROOT).as_posix() for pattern in patterns for path in sorted(ROOT.glob(pattern))]
     ours = [File(path, str(ROOT), config.site_dir, use_directory_urls=False) for path in paths]
-    return Files([*of_theme, *ours, File.generated(config, "docs/reference.md", content=_reference())])
+    generated = [
+        File.generated(config, "docs/reference/docstrings.md", content=_reference()),
+        File.generated(config, "docs/site/colours.css", content=HtmlFormatter().get_style_defs(".highlight")),
+    ]
+    return Files([*of_theme, *ours, *generated])
 
 
 def on_page_content(content: str, **_: Any) -> str:

@@ -4,10 +4,11 @@ site_dir: ../../site
 use_directory_urls: false
 strict: true
 validation: {anchors: warn, omitted_files: warn}
-extra_css: [docs/site/style.css]
+extra_css: [docs/site/colours.css, docs/site/style.css]
 hooks: [hooks.py]
 theme: {name: readthedocs, highlightjs: false} # which would come from the network
 markdown_extensions:
+  - pymdownx.highlight
   - pymdownx.superfences
   - pymdownx.arithmatex: {generic: true}
 plugins:
@@ -19,23 +20,31 @@ plugins:
           options: {show_root_heading: true, show_root_full_path: false, show_source: false, merge_init_into_class: true}
 nav:
   - README.md
-  - Using it:
-      - docs/tutorial.md
-      - docs/choosing.md
-      - docs/estimates.md
-      - docs/flows.md
-      - docs/domains.md
-      - docs/shape-gradients.md
-      - docs/design.md
-      - docs/outlines.md
-      - docs/flow-command.md
-      - docs/gases-and-walls.md
-      - docs/cases.md
-      - docs/calibration.md
-      - docs/fitting.md
-      - docs/laboratory-files.md
-      - docs/extending.md
-  - The library: [docs/api.md, docs/reference.md]
-  - The study: [docs/workflow.md, config/README.md, docs/artifacts.md, docs/cluster.md, docs/findings.md]
-  - Theory and speed: [docs/methods.md, docs/real-gases.md, docs/performance.md]
+  - Tutorials:
+      - docs/tutorials/paper.md
+      - docs/tutorials/wall.md
+      - docs/tutorials/shape.md
+  - How to:
+      - docs/how-to/plates.md
+      - docs/how-to/domains.md
+      - docs/how-to/gases.md
+      - docs/how-to/fits.md
+      - docs/how-to/design.md
+      - docs/how-to/uniform.md
+      - docs/how-to/workflow.md
+      - docs/how-to/extending.md
+  - Methods:
+      - docs/methods/uniform.md
+      - docs/methods/plates.md
+      - docs/methods/domains.md
+  - Reference:
+      - docs/reference/validation.md
+      - docs/reference/findings.md
+      - docs/reference/performance.md
+      - docs/reference/library.md
+      - docs/reference/docstrings.md
+      - docs/reference/input-files.md
+      - docs/reference/output-files.md
+      - config/README.md
+      - docs/reference/stability.md
 not_in_nav: results/

@@ -208,7 +208,7 @@ def test_a_domain_is_written_out_as_plain_settings(name):
 
 
 def test_the_manuals_examples_are_understood(written, monkeypatch):
-    page = (ROOT / "docs/outlines.md").read_text()
+    page = (ROOT / "docs/reference/input-files.md").read_text().partition("## Tables of measurements")[0]
     blocks = re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)
     monkeypatch.chdir(ROOT)
     exec("".join(code for language, code in blocks if language == "python"), {})

@@ -56,7 +56,7 @@ def extended_copy(folder):
     shutil.copytree(PACKAGE, copy, ignore=shutil.ignore_patterns("kernels", "study"))
     (copy / "kernels").mkdir()
     (copy / "kernels" / "__init__.py").write_text(f"__path__ = [{str(PACKAGE / 'kernels')!r}]")
-    page = (ROOT / "docs" / "extending.md").read_text()
+    page = (ROOT / "docs/how-to/extending.md").read_text()
     for language, name, code in re.findall(r"```(py|diff)\n# (\S+)\n(.*?)```", page, re.DOTALL):
         if language == "py":
             (copy / name).write_text(code)

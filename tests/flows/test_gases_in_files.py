@@ -50,7 +50,7 @@ def test_a_file_and_a_pickle_give_the_same_bits(flow, tmp_path):
     for again in (ad.open_flow(tmp_path / "flow.nc"), pickle.loads(pickle.dumps(flow))):
         assert (again.slab, again.gas) == (UNLIKE_WALLS, HELIUM_IN_NITROGEN)
         np.testing.assert_equal(dataclasses.asdict(again.estimate("lower.N2.heat")), expected)
-    page = (ROOT / "docs" / "artifacts.md").read_text()
+    page = (ROOT / "docs/reference/output-files.md").read_text()
     names = {name.removeprefix("species_").removesuffix("_standard_error") for name in flow.to_xarray().variables}
     assert [name for name in names if f"`{name}`" not in page] == []
 

@@ -292,7 +292,7 @@ def test_sigterm_interrupts_a_flow_as_ctrl_c_does(written, monkeypatch):
 
 
 def test_the_manuals_files_are_understood_as_it_shows(written, fit_options, capsys):
-    page = (ROOT / "docs" / "laboratory-files.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/input-files.md").read_text(encoding="utf-8").partition("## Units")[2]
     blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
     main(["fit", written(blocks["csv"], "heat.csv"), "--case", written(blocks["yaml"])])
     assert blocks["text"] in capsys.readouterr().err

@@ -187,7 +187,7 @@ def test_the_gradient_command_offers_every_method(command, method):
     found, error = (np.array(result[key]["temperature"]) for key in ("gradient", "gradient_standard_error"))
     # In one step a tenth of the particles collide, and each loses half of its excess over the mean temperature.
     exact = 0.95 * np.array([1, 0, 0]) + 0.05 / 3
-    grid_bias = 0.0022 * (method == "grid")  # measured at these 20 points; see docs/findings.md
+    grid_bias = 0.0022 * (method == "grid")  # measured at these 20 points; see docs/reference/findings.md
     assert np.all(np.abs(found - exact) < stats.t.isf(FALSE_ALARM, 5) * error + grid_bias)
 
 

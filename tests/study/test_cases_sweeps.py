@@ -156,7 +156,9 @@ def test_the_quick_study_reports_its_case(quick):
 
 @pytest.mark.long
 def test_the_manuals_study_runs_only_its_cases_and_then_only_what_is_new(installed, tmp_path):
-    blocks = dict(reversed(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / "cases.md").read_text(), re.DOTALL)))
+    blocks = dict(
+        reversed(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/how-to/workflow.md").read_text(), re.DOTALL))
+    )
     study = tmp_path / "study.yaml"
     case = tmp_path / "rig.yaml"
     case.write_text((ROOT / "config/cases/plates.yaml").read_text() + "cells: 1\ntolerance: 0.03\n")

@@ -37,7 +37,7 @@ def test_the_results_come_from_one_unedited_commit_and_the_report_and_the_manual
     for commit in {commit for origin in by_stage(summaries).values() for commit in origin.commits}:
         assert re.fullmatch("[0-9a-f]{12}", commit)
         assert commit in (FOLDER / "report.html").read_text()
-        assert commit in (ROOT / "docs" / "findings.md").read_text()
+        assert commit in (ROOT / "docs/reference/findings.md").read_text()
 
 
 def printed_verdicts():
@@ -56,7 +56,7 @@ def test_its_verdicts_follow_from_its_summaries():
 
 def test_table_6_is_the_papers_and_the_improved_grid_is_within_a_hundredth():
     published, improved = load(FOLDER / "grid.nc").gradient.values
-    np.testing.assert_allclose(published, paper.TABLE_6.value, atol=3e-5, rtol=0)  # as docs/findings.md says
+    np.testing.assert_allclose(published, paper.TABLE_6.value, atol=3e-5, rtol=0)  # as docs/reference/findings.md says
     np.testing.assert_allclose(improved, EXACT_GRADIENTS, atol=0.01)
 
 
@@ -129,17 +129,17 @@ def on_real_gases():
 def on_flows():
     fluxes = table("flow_coefficients").query("coefficient != 'G'").dropna()
     worst = fluxes.groupby("case").deviation_in_percent.agg(lambda own: own.abs().max())
-    yield f"gas at rest | Within {rounded_up(worst['rest'], 2)}%"
-    yield f"Kn = 0.1, 1 and 10 | Within {rounded_up(worst['couette'], 2)}%"
+    yield f"Sone (2007) | Within {rounded_up(worst['rest'], 2)}%"
+    yield f"| Rogozin | Within {rounded_up(worst['couette'], 2)}%"
 
 
 @pytest.mark.parametrize(
     ("page", "quotes"),
     [
         ("README.md", in_the_readme),
-        ("docs/findings.md", in_the_findings),
-        ("docs/real-gases.md", on_real_gases),
-        ("docs/flows.md", on_flows),
+        ("docs/reference/findings.md", in_the_findings),
+        ("docs/methods/uniform.md", on_real_gases),
+        ("docs/reference/validation.md", on_flows),
     ],
 )
 def test_a_page_quotes_the_published_numbers(page, quotes):

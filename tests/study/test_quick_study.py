@@ -185,7 +185,7 @@ def one_of_each_kind(folder):
 
 
 def test_every_kind_of_file_follows_cf_and_is_documented(quick):
-    page = (ROOT / "docs" / "artifacts.md").read_text()
+    page = (ROOT / "docs/reference/output-files.md").read_text()
     for path in one_of_each_kind(quick.results).values():
         is_case = "case" in path.parent.name
         assert [text for text in cf_complaints(path) if not (is_case and re.match(OF_A_CASE, text))] == [], path
@@ -341,7 +341,7 @@ def test_the_manuals_example_adds_a_stage_and_reruns_no_other(quick, tmp_path):
     project, stage = quick.package / "project", quick.package / "study/stages/sixth"
     originals = {path: path.read_text() for path in (project / "Snakefile", project / "config/config.yaml")}
     blocks = re.findall(
-        r"(?:Add to|Create) `(.*?)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/workflow.md").read_text(), re.DOTALL
+        r"(?:Add to|Create) `(.*?)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/how-to/workflow.md").read_text(), re.DOTALL
     )
     last = 'include: "workflow/rules/report.smk"'
     try:

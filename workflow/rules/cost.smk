@@ -53,6 +53,7 @@ rule cost_summary:
     output:
         "<results>/cost.nc",
         figure("cost", "error_vs_cpu"),
+        figure("cost", "other_derivatives"),
         table("cost", "table7"),
         table("cost", "table8"),
     log:

@@ -1,4 +1,4 @@
-"""What a design has measured, and its netCDF file. See docs/artifacts.md."""
+"""What a design has measured, and its netCDF file. See docs/reference/output-files.md."""
 
 import json
 from dataclasses import dataclass, field

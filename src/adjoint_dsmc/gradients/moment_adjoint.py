@@ -1,6 +1,6 @@
 """The moment adjoint: each collision's effect on the objective comes from φ in a small basis, not from noisy particles.
 
-That effect weights the collision's score, as in `score.py`. docs/real-gases.md derives both.
+That effect weights the collision's score, as in `score.py`. docs/methods/uniform.md derives both.
 """
 
 import functools

@@ -1,7 +1,7 @@
 """Adjoint DSMC when the rate of collisions depends on the velocities or on a parameter.
 
 Algorithm 3 carries G, and Algorithm 2 carries W beside it. W says what each collision did to the objective, and that
-effect weights the collision's score, the derivative of its log-probability. docs/real-gases.md derives this.
+effect weights the collision's score, the derivative of its log-probability. docs/methods/uniform.md derives this.
 """
 
 import functools

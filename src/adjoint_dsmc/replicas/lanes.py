@@ -1,4 +1,4 @@
-"""Replicas of Maxwell molecules in vector lanes, for gradients in the start. docs/estimates.md has the method."""
+"""Replicas of Maxwell molecules in vector lanes, for gradients in the start. docs/methods/uniform.md has the method."""
 
 import math
 import threading

@@ -1,4 +1,4 @@
-"""A run as a netCDF file. docs/artifacts.md describes the format."""
+"""A run as a netCDF file. docs/reference/output-files.md describes the format."""
 
 import json
 from typing import Any

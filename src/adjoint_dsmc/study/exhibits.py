@@ -21,6 +21,9 @@ SummaryTask = Task[dict[str, Any]]
 
 
 def summarised(task: SummaryTask, title: str, summarise: Summarise) -> xr.Dataset:
+    """Write the summary and return it. A task with the input `stored` has its summary already."""
+    if "stored" in task.inputs:
+        return load(task.inputs["stored"][0])
     inputs = Inputs(task.inputs)
     variables = summarise(task.settings, inputs)
     task.cpu_seconds = sum(origin.cpu_seconds for origin in inputs.origins)

@@ -25,7 +25,7 @@ from .threads import blocks
 FORMAT_VERSIONS = dict.fromkeys(
     ("tape", "flow", "fit", "fits_summary", "dsmc_type", "dsmc_type_summary", "grid_summary"), 2
 )
-"""The version that is written, by kind; 1 for all others. docs/artifacts.md says what each version added."""
+"""The version that is written, by kind; 1 for all others. docs/reference/stability.md says what each added."""
 SLAB_BYTES = 2**23
 """Large variables move in pieces of this size, so that Ctrl-C is seen."""
 PAPER = (

@@ -1,4 +1,4 @@
-"""The time and the memory that a plan will need, with its growth to the tolerance. docs/cluster.md has a comparison."""
+"""The time and the memory that a plan will need, with its growth to the tolerance. docs/reference/performance.md has a comparison."""
 
 import math
 from typing import NamedTuple

@@ -11,6 +11,8 @@ from ..layout import TablePart, readable
 
 OPEN_ROWS = 40
 """Longer tables start folded."""
+SHOWN = 0.7
+"""The share of its own pixels at which a figure's type is as large as the page's small print."""
 
 
 class Exhibit(NamedTuple):
@@ -20,10 +22,14 @@ class Exhibit(NamedTuple):
     """A figure's PNG, in base 64."""
     blocks: Sequence[TablePart] = ()
     is_open: bool = False
+    width: int = 0
+    """Of a figure on the page, in pixels."""
 
 
 def picture(path: Path, caption: str) -> Exhibit:
-    return Exhibit(path.stem, caption, image=base64.b64encode(path.read_bytes()).decode())
+    content = path.read_bytes()
+    pixels = int.from_bytes(content[16:20])  # a PNG's header has its width there
+    return Exhibit(path.stem, caption, image=base64.b64encode(content).decode(), width=round(SHOWN * pixels))
 
 
 def exhibit_from(path: Path, caption: str) -> Exhibit:

@@ -1,1 +1,1 @@
-"""What probes sum during a domain's run, and the gradients that follow. See docs/shape-gradients.md."""
+"""What probes sum during a domain's run, and the gradients that follow. See docs/methods/domains.md."""

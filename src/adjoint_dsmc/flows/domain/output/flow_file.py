@@ -1,4 +1,4 @@
-"""A domain's flow as a netCDF file: its results, and the tape from which they follow. See docs/artifacts.md.
+"""A domain's flow as a netCDF file: its results, and the tape from which they follow. See docs/reference/output-files.md.
 
 The keys here are the format, whatever Python calls the fields.
 """

@@ -1,4 +1,4 @@
-"""The linearised Boltzmann equation between two walls, for the means of a basis. docs/flows.md derives it.
+"""The linearised Boltzmann equation between two walls, for the means of a basis. docs/methods/plates.md derives it.
 
 The unknowns are the fluxes of the functions across the gap: first those of the molecules that move down, then those of
 the ones that move up. They are linear in x within a zone, and may jump where they enter it: the upwind discontinuous

@@ -1,4 +1,4 @@
-"""The points of a sweep as variables over its keys. docs/artifacts.md describes them."""
+"""The points of a sweep as variables over its keys. docs/reference/output-files.md describes them."""
 
 import dataclasses
 from collections.abc import Sequence

@@ -82,37 +82,40 @@ def _guide(panel: Any, points: list[CostPoint]) -> None:
     panel.annotate("slope −1/3", middle, (0, -4), textcoords="offset points", ha="right", va="top", in_layout=False)
 
 
+def _set_axes(panel: Any, margin: float) -> None:
+    panel.set(xscale="log", yscale="log", xlabel="CPU time added (s)")
+    panel.tick_params(which="minor", labelbottom=False, labelleft=False)
+    panel.margins(margin)
+
+
 def error_vs_cpu(summary: xr.Dataset, tables: Summaries) -> Figure:
-    figure, unused = new_figure(width=12, height=5)
-    unused.remove()
-    has_rate = set(IN_RATE) <= set(summary.method.values)  # a summary of release 0.1 has none
-    layout: Any = [["papers", "ours", "sixth"], ["papers", "ours", "rate" if has_rate else "sixth"]]
-    panels = figure.subplot_mosaic(layout, width_ratios=[5, 5, 2.7])
-    papers, ours, sixth = panels["papers"], panels["ours"], panels["sixth"]
-    ours.sharex(papers)
-    ours.sharey(papers)
+    figure, (papers, ours) = new_figure(2, width=4.7, height=4.9, sharex=True, sharey=True)
     _draw_all(papers, summary, tables, PAPERS)
     _draw_all(ours, summary, tables, OURS)
     for points in (curve(summary, tables, method) for method in PAPERS):
         ours.plot([point.seconds for point in points], [point.error for point in points], color="0.85", zorder=0)
     papers.set(title="The paper's four methods", ylabel=r"RMS error of $\partial m4_x / \partial T_x^0$")
     ours.set(title="Our variants (the paper's in grey)")
-    ours.tick_params(labelleft=False)
-    ours.legend(loc="upper left", fontsize="small")
+    figure.legend(*ours.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    for panel in (papers, ours):
+        _set_axes(panel, margin=0.09)
+    papers.set_xlim(right=12 * papers.get_xlim()[1])  # room for the labels
+    return figure
 
-    _draw_all(sixth, summary, {}, {"sixth_moment": Label("differences", (1, 1), (0, -1))})
+
+def other_derivatives(summary: xr.Dataset) -> Figure:
+    figure, (sixth, rate) = new_figure(2)
+    _draw_all(sixth, summary, {}, {"sixth_moment": Label("differences", (1, 1), (1, 0))})
     _guide(sixth, curve(summary, {}, "sixth_moment"))
-    sixth.set(title="With a third derivative", ylabel=r"of $\partial \langle v_x^6\rangle / \partial T_x^0$")
-    if has_rate:
-        _draw_all(panels["rate"], summary, {}, IN_RATE)
-        panels["rate"].legend(loc="lower left", fontsize="x-small", borderaxespad=0)
-        panels["rate"].set(title="In the collision rate", ylabel=r"of $\partial m4_x / \partial \mu$")
-
-    for panel in panels.values():
-        panel.set(xscale="log", yscale="log", xlabel="CPU time added (s)")
-        panel.tick_params(which="minor", labelbottom=False, labelleft=False)
-        panel.margins(0.09 if panel in (papers, ours) else 0.3)
+    sixth.set(title="With a third derivative", ylabel=r"RMS error of $\partial \langle v_x^6\rangle / \partial T_x^0$")
+    _set_axes(sixth, margin=0.3)
     sixth.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     sixth.yaxis.set_major_formatter("{x:g}")
-    papers.set_xlim(right=8 * papers.get_xlim()[1])  # room for the labels
+    if not set(IN_RATE) <= set(summary.method.values):  # a summary of release 0.1 has none
+        rate.set_visible(False)
+        return figure
+    _draw_all(rate, summary, {}, IN_RATE)
+    rate.legend(loc="lower left")
+    rate.set(title="In the collision rate", ylabel=r"RMS error of $\partial m4_x / \partial \mu$")
+    _set_axes(rate, margin=0.3)
     return figure

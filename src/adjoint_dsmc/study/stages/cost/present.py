@@ -13,7 +13,7 @@ from ...layout import count
 from ...style import METHODS
 from ...summaries import Summaries, load
 from ...verdicts import Finding, Verdict, in_range
-from .figure import error_vs_cpu
+from .figure import error_vs_cpu, other_derivatives
 from .plan import MESH
 from .summary import measured, summarise, table_points
 
@@ -139,3 +139,4 @@ def present(task: SummaryTask) -> None:
     summary = summarised(task, "Error, time and memory of the gradient methods", summarise)
     tables = {Path(path).stem: load(path) for path in task.inputs["tables"]}
     save(task, table7=table7(summary), table8=table8(summary, tables), error_vs_cpu=error_vs_cpu(summary, tables))
+    save(task, other_derivatives=other_derivatives(summary))

@@ -102,17 +102,19 @@ def _result_of(fit: Any) -> str:
 
 def draw_fits(fits: Mapping[str, Any]) -> Figure:
     """Draw a row for each fit, given its dataset by its name."""
-    columns = 1 + max(len(_panels_of(fit)) for fit in fits.values())
-    figure, _ = new_figure(columns, len(fits), width=4.2, height=4.4)
+    most = max(len(_panels_of(fit)) for fit in fits.values())
+    figure, _ = new_figure(1, len(fits), width=max(8.4, 3.4 * most + 2.6), height=4.0)
     figure.clear()
     for part, (title, fit) in zip(figure.subfigures(len(fits), squeeze=False).flat, fits.items(), strict=True):
-        grid = part.add_gridspec(2, columns, height_ratios=(5, 2))
         panels = _panels_of(fit)
+        widths = [*[(figure.get_figwidth() - 2.6) / len(panels)] * len(panels), 2.2]
+        grid = part.add_gridspec(2, len(widths), height_ratios=(5, 2), width_ratios=widths)
         for column, (label, rows) in enumerate(panels.items()):
             above = part.add_subplot(grid[0, column], ylabel=label)
             _draw_panel(above, part.add_subplot(grid[1, column], sharex=above), fit, rows)
         _draw_trials(part.add_subplot(grid[:, len(panels)], xlabel="trial", ylabel="misfit"), fit)
         heading = f"{title}: {_result_of(fit)}" if title else _result_of(fit)
         heading = heading if fit.get("finished", True) else f"Unfinished. {heading}"
-        part.suptitle(f"{heading}\n{LEGEND}".replace("$", r"\$"), fontsize="medium")
+        part.suptitle(heading.replace("$", r"\$"), fontsize="large")
+    figure.supxlabel(LEGEND, fontsize="medium")
     return figure
