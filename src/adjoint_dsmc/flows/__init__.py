@@ -1,1 +1,1 @@
-"""Flows between two walls, and their gradients from one run."""
+"""Flows between two walls or in a domain, and their gradients from one run."""

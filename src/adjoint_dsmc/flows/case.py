@@ -1,4 +1,4 @@
-"""The physics of a flow: its parameters by name, and the same in the units that the solver works in."""
+"""The physics of a slab: its parameters by name, and the same in the units that the solver works in."""
 
 import collections
 import dataclasses

@@ -14,8 +14,7 @@ from ..physics.walls import Wall
 from ..support import units
 from ..support.checks import InputError, finite_array, real
 from ..support.files import PathLike
-from ..support.problems import Problems, Refusals
-from ..support.problems import naming as naming
+from ..support.problems import Problems, Refusals, naming
 from ..support.settings_file import read_settings
 from ..support.sparta_names import SpartaFiles, sparta_files
 from .case import Case
@@ -174,8 +173,10 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> CaseSett
 
 def _for_every_species(key: str) -> str:
     """Return "lower.accommodation" for "lower.He.accommodation", and nothing for a key of another form."""
-    side, *species, field = key.split(".") if key.count(".") == 2 else ("", "")
-    return f"{side}.{field}" if species else ""
+    if key.count(".") != 2:
+        return ""
+    side, _, field = key.split(".")
+    return f"{side}.{field}"
 
 
 def is_domain(settings: Mapping[str, Any]) -> bool:

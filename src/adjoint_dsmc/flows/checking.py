@@ -51,13 +51,16 @@ class GradientCheck:
     @property
     def agrees(self) -> bool:
         """Whether the gap lies within three standard errors and the error of the adjoint's method."""
-        return abs(self.gap) <= CLEAR_OF_ZERO * self.standard_error + self.adjoint.basis_error
+        return abs(self.gap) <= self._allowed_gap
 
     @property
     def is_decisive(self) -> bool:
         """Whether the errors are small enough for an agreement to mean something."""
-        allowed = CLEAR_OF_ZERO * self.standard_error + self.adjoint.basis_error
-        return allowed <= CLEAR * max(abs(self.difference), abs(self.adjoint.value))
+        return self._allowed_gap <= CLEAR * max(abs(self.difference), abs(self.adjoint.value))
+
+    @property
+    def _allowed_gap(self) -> float:
+        return CLEAR_OF_ZERO * self.standard_error + self.adjoint.basis_error
 
     def __str__(self) -> str:
         return self._table().as_text()

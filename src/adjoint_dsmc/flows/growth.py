@@ -1,4 +1,4 @@
-"""Running a flow until it meets its tolerance, from nothing or from an earlier tape."""
+"""Running a slab's flow until it meets its tolerance, from nothing or from an earlier tape."""
 
 import dataclasses
 import math

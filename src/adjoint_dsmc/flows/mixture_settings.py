@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..physics.gas_choice import VSS_OPTIONS, gas_from, gas_name
+from ..physics.gas_choice import VSS_OPTIONS, gas_from
 from ..physics.mixture import Mixture, sparta_pairs
 from ..physics.named_gases import NAMED_GASES, full_name
 from ..support.checks import InputError, real
@@ -75,7 +75,7 @@ def mixture_from(settings: Mapping[str, Any]) -> Mixture:
 def _usual_gas(name: str, source: str, given: Mapping[str, Any]) -> str:
     if sparta_files(source):
         return f"{source}:{name}"
-    return gas_name({"gas": name}) if full_name(name) in NAMED_GASES or "mass" not in given else "vss"
+    return full_name(name) if full_name(name) in NAMED_GASES or "mass" not in given else "vss"
 
 
 def _densities(settings: Mapping[str, Any], names: list[str]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What a user asks of a flow, checked. A setting of None is left to the solver."""
+"""What a user asks of a slab's flow, checked. A setting of None is left to the solver."""
 
 import dataclasses
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Initial laws, gases, objectives and the exact moment recursion."""
+"""Initial laws, gases, walls, objectives and the exact moment recursion."""

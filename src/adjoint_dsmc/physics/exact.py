@@ -66,12 +66,11 @@ class ExactSolution:
             return {
                 "velocities": self.influence(0).gradient(self.start.velocities) / len(self.start.velocities)
             } | result
-        temperature = self.start.parameters["temperature"]
         slopes = np.empty(3)
         for axis in range(3):  # ∂⟨v^p⟩/∂T = p(p − 1)/2 ⟨v^(p − 2)⟩, also at T = 0
             power = self.powers[:, axis]
             lowered = self.powers - 2 * np.outer(power >= 2, np.arange(3) == axis)
-            lower = recursion.gaussian_moments(self.degree, temperature)[monomial_index(self.degree)[*lowered.T]]
+            lower = self.history[0, monomial_index(self.degree)[*lowered.T]]
             slopes[axis] = adjoint[0] @ (power * (power - 1) / 2 * lower)
         return {"temperature": slopes} | result
 

@@ -1,4 +1,7 @@
-"""A flow as a netCDF file: its main results, and the tape from which all others follow. See docs/reference/output-files.md."""
+"""A flow as a netCDF file: its main results, and the tape from which all others follow.
+
+See docs/reference/output-files.md.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -19,7 +19,7 @@ def bias_note(settings: FlowSettings) -> str:
 
 def flux_table(estimator: SlabEstimator) -> Table:
     tape = estimator.tape
-    settings = estimator.tape.settings
+    settings = tape.settings
     names = [*FLOW_RESULTS, *estimator.coefficients, *by_species(tape.case.gas)]
     rows = [
         [name, plus_minus(found.value, found.value_standard_error), units_of(name, tape.case.in_si).removeprefix("1")]

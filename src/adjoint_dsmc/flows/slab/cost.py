@@ -1,4 +1,7 @@
-"""The time and the memory that a plan will need, with its growth to the tolerance. docs/reference/performance.md has a comparison."""
+"""The time and the memory that a plan will need, with its growth to the tolerance.
+
+docs/reference/performance.md has a comparison.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,6 +11,7 @@ import numpy as np
 from ..run_options import GROUPS
 from ..work import FlowCost
 from .plan import BYTES_A_PARTICLE, Plan
+from .small_signal import FASTEST, WARMEST
 
 SECONDS_A_PARTICLE_STEP = 4e-8
 BYTES_A_CELL = 3500
@@ -64,8 +68,8 @@ def _drives(plan: Plan) -> _Drives:
     shear = float(np.ptp(plan.scales.velocities))
     shear *= shear > 1e-9  # the round-off of a gas at rest
     warmth = float(np.ptp(np.log([temperature for _, temperature in plan.scales.sources])))
-    shear_is_small = shear * math.sqrt(plan.scaled.gas.mass.max()) <= 2 * math.sqrt(plan.accuracy)
-    all_are_small = shear_is_small and warmth <= 1.5 * math.sqrt(plan.accuracy)
+    shear_is_small = shear * math.sqrt(plan.scaled.gas.mass.max()) <= FASTEST * math.sqrt(plan.accuracy)
+    all_are_small = shear_is_small and warmth <= WARMEST * math.sqrt(plan.accuracy)
     return _Drives(shear, max(warmth, 0.2 * shear**2), shear_is_small, all_are_small)
 
 

@@ -1,4 +1,4 @@
-"""The cells, steps, particles and zones of a run: the user's where given, and else those that the accuracy needs."""
+"""The cells, steps and particles of a run: the user's where given, and else those that the accuracy needs."""
 
 import dataclasses
 import functools

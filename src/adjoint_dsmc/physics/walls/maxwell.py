@@ -10,7 +10,10 @@ from .law import Accommodation, Hit, Reflections, WallLaw
 
 @dataclass(frozen=True)
 class Wall(WallLaw):
-    """A wall that moves along y. It emits the share `accommodation` of the molecules anew, and mirrors the rest."""
+    """It emits the share `accommodation` of the molecules anew, and mirrors the rest.
+
+    Its `velocity` is along y in a slab. In a domain it slides along itself, in the order of its points.
+    """
 
     accommodation: Accommodation = 1.0
 

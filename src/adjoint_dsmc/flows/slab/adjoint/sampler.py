@@ -49,7 +49,7 @@ DEAR_PROBES = 0.5
 """The share of that in a steady mixture or a gas with rotation, whose probes cost about twice as much."""
 PROBES_IN_TIME = 10
 WITH_BEAMS = 4
-"""The least that it gives in a flow in time."""
+"""The least probes that a molecule gives in a whole flow in time: without beams, and with them."""
 FEWEST = 60
 """Over the accuracy squared: the probes of a steady flow whose values need only the shortest run."""
 IMAGINED = 0.4
@@ -98,7 +98,7 @@ class ProbeSampler:
         in_all = WITH_BEAMS if basis.windows else PROBES_IN_TIME
         widths = np.diff(self.zones)
         coldest = min(temperature for _, temperature in plan.scales.sources)
-        narrow = [window for window in basis.windows if window.radius**2 < 1.5 * self.plan.reach]
+        narrow = [window for window in basis.windows if window.radius**2 < 1.5 * plan.reach]
         return Choice(
             level=in_unit_time if plan.steady else max(in_unit_time, in_all / plan.duration),
             share=1 / np.sqrt(len(widths) * widths),
@@ -106,7 +106,7 @@ class ProbeSampler:
             zone_at=zone_of_slice(self.zones),
             grazing=np.array([0.1 * math.sqrt(coldest), basis.slow_speeds[0]]),
             imagined=IMAGINED if _contrast(plan) > BEAM or len(basis.slow_speeds) > 2 else 0.0,
-            hottest=self.plan.reach,
+            hottest=plan.reach,
             beams=np.array(narrow).reshape(-1, 2) * [1, 1.6],
         )
 
