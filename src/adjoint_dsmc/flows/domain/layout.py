@@ -98,7 +98,7 @@ def _mesh_of_fields(case: DomainCase) -> Mesh:
     if not len(features.points):
         return mesh_of(outline, roots)
 
-    def wanted(parts: int, centres: Array, _: Array) -> Array:
+    def wanted(parts: int, centres: Array) -> Array:
         return graded(features.points, features.lengths / parts, centres, slope=4 / parts)[:, None]
 
     for parts in (32, 16, 8, 4, 2):

@@ -21,8 +21,8 @@ MOST_ENTRIES = 2**24
 ROUND_OFF = 1e-9
 """A piece with less than this share of its box holds no gas."""
 
-Wanted = Callable[[Array, Array], Array]
-"""From boxes' centres and half-widths, both (box, 2), to the widths that they should not exceed."""
+Wanted = Callable[[Array], Array]
+"""From boxes' centres, (box, 2), to the widths that they should not exceed."""
 
 
 class Roots(NamedTuple):
@@ -164,7 +164,7 @@ def _refined(outline: Outline, roots: Roots, leaves: Leaves, wanted: Wanted) -> 
     entries = len(leaves.corner)
     for halvings in range(FINEST):
         lower, upper = leaves.bounds(roots)
-        too_wide = upper - lower > wanted((lower + upper) / 2, (upper - lower) / 2)
+        too_wide = upper - lower > wanted((lower + upper) / 2)
         goes_on = too_wide[:, 0] | too_wide[:, 1]
         entries += 3 * 4**halvings * len(np.unique((leaves.corner[goes_on] >> FINEST) @ [1, roots.counts[0]]))
         if entries > MOST_ENTRIES - roots.counts.prod() or not goes_on.any():

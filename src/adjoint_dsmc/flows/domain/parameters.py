@@ -15,15 +15,13 @@ from ...physics.parameter import DENSITY, SIGNED, Kind, Parameter, Typical, kind
 from ...physics.walls import Wall, WallLaw
 from ...support.checks import Array, InputError, suggestion
 from ...support.problems import naming
-from ..case_keys import BOUNDARIES
+from ..case_keys import BOUNDARIES, DENSITIES
 from .boundaries import Boundary, Opening
 from .case import DomainCase
 from .geometry import Domain
 from .points import freedom_of
 
 POINTS = "points"
-FILLING = ("number_density", "pressure")
-"""Either says how much gas lies behind an opening."""
 _OF_OPENING = {**kinds_of(Wall), "number_density": DENSITY, "pressure": Kind("Pa", drives=True)}
 
 
@@ -96,11 +94,11 @@ def direction_of(case: DomainCase, key: str, settings: Mapping[str, Any]) -> dic
     """
     known = described(case)
     name = key.removeprefix(f"{BOUNDARIES}.")
-    if key in FILLING and case.reservoirs:
+    if key in DENSITIES and case.reservoirs:
         owners = [case.names[number] for number in case.reservoirs]
-        filled = [owner for owner in owners if not case.domain.boundaries[owner].numbers.keys() & set(FILLING)]
+        filled = [owner for owner in owners if not case.domain.boundaries[owner].numbers.keys() & set(DENSITIES)]
         return {f"{owner}.number_density": case.number_density / settings[key] for owner in filled}
-    if key in FILLING:
+    if key in DENSITIES:
         return {"number_density": case.number_density / settings[key]}
     thins_the_gas = name.endswith(".temperature") and "pressure" in settings
     if name not in differentiable(case, known) or np.ndim(known[name].value) or thins_the_gas:
@@ -133,7 +131,7 @@ def moved_by(case: DomainCase, name: str) -> set[str]:
     densities = {f"{case.names[number]}.number_density" for number in case.reservoirs}
     if name == "number_density":
         return {name, *densities, *(f"{each}.number_density" for each in case.scaled_gas.names if each)}
-    if key in FILLING and owner in case.names:
+    if key in DENSITIES and owner in case.names:
         return {f"{owner}.number_density"}
     return set(shared(case).get(name, [name]))
 
@@ -164,9 +162,9 @@ def _changed(boundary: Boundary, numbers: Mapping[str, Any], denser: float) -> A
     if isinstance(kind, WallLaw):
         return kind.with_numbers({key: plain[key] for key in kind.numbers if key in plain})
     if isinstance(kind, Opening):
-        filling = {key: value * denser for key, value in boundary.numbers.items() if key in FILLING}
-        if plain.keys() & set(FILLING):
-            filling = dict.fromkeys(FILLING)
+        filling = {key: value * denser for key, value in boundary.numbers.items() if key in DENSITIES}
+        if plain.keys() & set(DENSITIES):
+            filling = dict.fromkeys(DENSITIES)
         return dataclasses.replace(kind, **(filling | plain))
     return kind
 

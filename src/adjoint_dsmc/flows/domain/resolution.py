@@ -178,7 +178,7 @@ class Resolver:
 
         numbers = resolution.coarseness, resolution.dt, resolution.weight
 
-        def wanted(centres: Array, _: Array) -> Array:
+        def wanted(centres: Array) -> Array:
             """Beside a thin wall, the finer side decides."""
             nearest = layout.centres.query(centres, min(4, len(layout.mesh)))[1].reshape(len(centres), -1)
             finest = nearest[np.arange(len(centres)), self.local.length[nearest].argmin(axis=1)]

@@ -91,8 +91,7 @@ def _bare_chart(survey: Survey, functions: Array) -> tuple[Chart, Faces]:
     layout = survey.layout
     case = layout.case
     every = case.outline.faces
-    is_used = case.is_wall[every.boundary] if case.walls else np.ones(len(every.start), bool)
-    rows = np.concatenate([body.faces for body in case.bodies]) if case.walls else np.flatnonzero(is_used)
+    rows = np.concatenate([body.faces for body in case.bodies]) if case.walls else np.arange(len(every.start))
     faces = every.chosen(rows)
     before = neighbours_before(faces)
     after = neighbours_after(faces)

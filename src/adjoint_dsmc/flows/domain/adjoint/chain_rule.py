@@ -7,6 +7,7 @@ import numpy as np
 
 from ....physics.mixture import Mixture
 from ....support.checks import Array
+from ...case_keys import DENSITIES
 from ...gas_effects import OF_PROBE, direction_names, directions, slope_in
 from .. import parameters
 from ..boundaries import Opening
@@ -67,7 +68,7 @@ class ChainRule:
         opening = case.domain.boundaries[name].kind
         assert isinstance(opening, Opening)
         in_density = in_densities[:, list(case.reservoirs).index(number)].sum(axis=1)
-        if key in parameters.FILLING:
+        if key in DENSITIES:
             return in_density / self.described[f"{name}.{key}"].value
         if key == "temperature":
             at_its_density = rows[:, self.ledger.parameters[number, key]] / case.temperature_unit
@@ -84,7 +85,7 @@ class ChainRule:
         if isinstance(case.gas, Mixture) and key == "number_density":
             kind = gas.names.index(owner)
             given = [case.domain.boundaries[case.names[number]].numbers.keys() for number in case.reservoirs]
-            is_fixed = np.array([bool(keys & set(parameters.FILLING)) for keys in given] or [False])
+            is_fixed = np.array([bool(keys & set(DENSITIES)) for keys in given] or [False])
             moves = np.eye(len(gas))[kind] - is_fixed[:, None] * gas.fraction[kind]
             return np.sum(in_densities * moves, axis=(1, 2)) / self.described[name].value
         weights = directions(gas)[..., OF_PROBE]

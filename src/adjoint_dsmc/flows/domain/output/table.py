@@ -11,10 +11,10 @@ def result_table(estimator: DomainEstimator) -> Table:
     case = estimator.tape.case
     settings = estimator.tape.settings
     names = shown_results(case)
-    rows = [
-        [name, plus_minus(found.value, found.value_standard_error), result_of(name, case).result.units_for(case)]
-        for name, found in zip(names, estimator.estimates(names), strict=True)
-    ]
+    rows = []
+    for name, found in zip(names, estimator.estimates(names), strict=True):
+        units = result_of(name, case).result.units_for(case).removeprefix("1")
+        rows.append([name, plus_minus(found.value, found.value_standard_error), units])
     notes = [
         *notes_on_depth(case.domain.axisymmetric, case.in_si),
         bias_note(settings),
@@ -28,4 +28,4 @@ def result_table(estimator: DomainEstimator) -> Table:
     title = f"A steady flow {where}, with Kn = {case.knudsen:.3g}" + (
         f" at Mach {case.mach:.3g}" if case.stream else ""
     )
-    return Table(title, ["result", "value", "units"], [[*row[:2], row[2].removeprefix("1")] for row in rows], notes)
+    return Table(title, ["result", "value", "units"], rows, notes)
