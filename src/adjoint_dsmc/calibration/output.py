@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..support.netcdf import Variable, with_units
+from ..support.problems import as_ranges
 from .result import Fit, LawRow
 
 JSON_VERSION = 1
@@ -45,13 +46,7 @@ def as_text(fit: Fit) -> str:
 
 
 def _about_laws(rows: Sequence[LawRow]) -> str:
-    stretches: list[list[int]] = []
-    for line in sorted({row.line for row in rows}):
-        if stretches and stretches[-1][-1] == line - 1:
-            stretches[-1].append(line)
-        else:
-            stretches.append([line])
-    lines = ", ".join(f"{part[0]} to {part[-1]}" if len(part) > 1 else str(part[0]) for part in stretches)
+    lines = as_ranges(sorted({row.line for row in rows}), " to ")
     worst = max(rows, key=lambda row: row.relative_error)
     return (
         f"The slip and jump laws gave {'line' if lines.isdigit() else 'lines'} {lines}, at Kn up to "

@@ -18,7 +18,8 @@ from .progress import run_with_progress
 
 
 def execute(options: dict[str, Any]) -> int:
-    project, (files, targets) = project_folder(), _files_and_targets(options["configfile"])
+    project = project_folder()
+    files, targets = _files_and_targets(options["configfile"])
     preset = [] if options["preset"] == "default" else [f"{project}/config/{options['preset']}.yaml"]
     settings: dict[str, Any] = {}
     for path in (*preset, *files):

@@ -1,4 +1,4 @@
-"""A flow as a model."""
+"""The flow between two walls as a model."""
 
 from collections.abc import Collection, Mapping, Sequence
 

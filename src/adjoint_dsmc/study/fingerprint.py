@@ -33,7 +33,8 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
 @functools.cache
 def _read(module: str) -> tuple[str, list[str]]:
     """Return a module's code without its comments, docstrings and layout, and the modules of ours that it loads."""
-    path, imported = _file(module), []
+    path = _file(module)
+    imported = []
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     tree = ast.parse(path.read_bytes())
     for node in _statements(tree):

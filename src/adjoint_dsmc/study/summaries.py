@@ -1,4 +1,7 @@
-"""Reads the files of jobs, and sets their averages beside the exact values. docs/reference/output-files.md has the variables."""
+"""Reads the files of jobs, and sets their averages beside the exact values.
+
+docs/reference/output-files.md has the variables.
+"""
 
 import itertools
 import json

@@ -16,6 +16,7 @@ from .console import remark
 
 PathLike = str | os.PathLike[str]
 ZIP = b"PK\x03\x04"
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 NO_ROOM = {errno.ENOSPC: "the disk is full", errno.EDQUOT: "the disk quota is used up"}
 _REMEMBERED: contextvars.ContextVar[dict[Path, bytes]] = contextvars.ContextVar("files that were read")
 
@@ -130,7 +131,7 @@ def decoded(path: PathLike, data: bytes) -> str:
 
     A wrong guess among 8-bit code pages garbles titles and comments, and makes a unit such as °C an unknown one.
     """
-    if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
+    if data.startswith((ZIP, OLD_WORKBOOK)):
         raise InputError(f"{path} is a workbook or an archive, not text")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"

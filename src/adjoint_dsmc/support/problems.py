@@ -69,15 +69,16 @@ def by_line(path: object, remarks: Sequence[str]) -> list[str]:
     placed = []
     for text in sorted(lines, key=lambda text: min(lines[text])):
         first, *later = sorted(lines[text])
-        also = f" (also line{'s' * (len(later) > 1)} {_ranges(later)})" if later else ""
+        also = f" (also line{'s' * (len(later) > 1)} {as_ranges(later, '-')})" if later else ""
         placed.append(f"{path}, line {first}: {text}{also}")
     return [*others, *placed]
 
 
-def _ranges(numbers: Sequence[int]) -> str:
+def as_ranges(numbers: Sequence[int], joint: str) -> str:
+    """Write ascending numbers as "2-4, 7", with this joint between the ends of a range."""
     present = set(numbers)
     firsts = [number for number in numbers if number - 1 not in present]
     lasts = [number for number in numbers if number + 1 not in present]
     return ", ".join(
-        str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True)
+        str(first) if first == last else f"{first}{joint}{last}" for first, last in zip(firsts, lasts, strict=True)
     )

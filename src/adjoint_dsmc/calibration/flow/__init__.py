@@ -1,1 +1,1 @@
-"""The model of steady flows between walls."""
+"""The model of steady flows, between two walls or in a domain."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from ...physics.gas import ConventionWarning
 from ...support import spreadsheet, workbook
 from ...support.checks import InputError, suggestion
-from ...support.files import ZIP, PathLike, decoded, read_bytes, within_limit
+from ...support.files import OLD_WORKBOOK, ZIP, PathLike, decoded, read_bytes, within_limit
 from ...support.problems import Problems, Refusals, by_line
 from .cells import CellReader
 from .table import Entry, Header, Vocabulary, entries, find_header, ignored_columns
@@ -56,7 +56,7 @@ def read_rows(
 def _table(path: PathLike, words: Vocabulary) -> _Table:
     file, chosen = workbook.file_and_sheet(path)
     data = read_bytes(file, workbook.MOST_BYTES)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(OLD_WORKBOOK):
         raise InputError(f"{file} is a workbook in the old format, or has a password; save it as CSV or as .xlsx")
     if not data.startswith(ZIP):
         lines = decoded(file, within_limit(file, data, MOST_BYTES)).split("\n")

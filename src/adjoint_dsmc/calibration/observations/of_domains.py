@@ -44,7 +44,6 @@ class DomainColumns:
             required=(),
             lookalike=r"force|heat|flow|drag|conduct",
             units_of=self.units_of,
-            aliases={},
             objection=self._objection,
         )
 

@@ -20,8 +20,8 @@ from ...job import Settings
 from ...task import Task
 from .domain_adjoint import domain_gradients
 from .records import PER_PARAMETER, START_TEMPERATURES
+from .variables import Variables, derivative_variables
 
-Variables = dict[str, Variable]
 PLACES = np.arange(21) / 20
 
 
@@ -96,12 +96,8 @@ def _described(name: str, dimensions: str, values: object, case: Case) -> Variab
 
 def _gradient(name: str, found: Estimated, parameters: Sequence[str]) -> Variables:
     entries = found.to_xarray().reindex(parameter=parameters)
-    gradient = Variable("parameter", entries["gradient"].values, f"derivative of {name}", None, PER_PARAMETER)
-    basis_error = Variable(
-        "parameter", entries["basis_error"].values, f"basis's error in the derivative of {name}", None
-    )
-    variables = with_error(f"{name}_gradient", gradient, entries["gradient_standard_error"].values)
-    return variables | {f"{name}_gradient_basis_error": basis_error}
+    numbers = [entries[field].values for field in ("gradient", "gradient_standard_error", "basis_error")]
+    return derivative_variables(f"{name}_gradient", "parameter", f"derivative of {name}", numbers, PER_PARAMETER)
 
 
 def _at_place(flow: Flow, name: str, place: float) -> tuple[float, float]:

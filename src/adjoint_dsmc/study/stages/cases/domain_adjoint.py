@@ -10,10 +10,9 @@ from ....flows.domain.output.sensitivity import MEANING
 from ....flows.domain.results import shown_results
 from ....flows.domain.view import DomainView
 from ....flows.flow import Flow
-from ....support.netcdf import Variable, with_error
+from ....support.netcdf import Variable
 from .records import PER_PARAMETER, WALL_PLACES
-
-Variables = dict[str, Variable]
+from .variables import Variables, derivative_variables
 
 
 def domain_gradients(flow: Flow) -> Variables:
@@ -38,11 +37,13 @@ def domain_gradients(flow: Flow) -> Variables:
     }
     for result, found, walls in zip(results, estimates, view.gradients.along_walls(results), strict=True):
         slopes = np.transpose([found.along({name: step}) for name, step in entries.values()])
-        variables |= _stated(f"{result}_gradient", "parameter", f"derivative of {result}", slopes, PER_PARAMETER)
+        variables |= derivative_variables(
+            f"{result}_gradient", "parameter", f"derivative of {result}", slopes, PER_PARAMETER
+        )
         for wall, along in walls.items():
             period = 1 if along.places[-1] < 1 and along.places[0] == 0 else None
             curves = [np.interp(WALL_PLACES, along.places, each, period=period) for each in along.stated]
-            variables |= _stated(
+            variables |= derivative_variables(
                 f"{result}_along_{wall}", "place", f"sensitivity of {result}", curves, {"comment": MEANING}
             )
             variables |= _in_points(result, found, wall)
@@ -53,13 +54,6 @@ def _in_points(result: str, found: Estimated, wall: str) -> Variables:
     name = f"{wall}.{parameters.POINTS}"
     numbers = [found.gradient[name], found.gradient_standard_error[name], found.basis_error[name]]
     dimensions = f"point_of_{wall.replace(' ', '_').replace('-', '_')} coordinate"
-    return _stated(
+    return derivative_variables(
         f"{result}_in_points_of_{wall}", dimensions, f"derivative of {result} in the points of {wall}", numbers, {}
     )
-
-
-def _stated(name: str, dimensions: str, long_name: str, numbers: object, attributes: dict[str, str]) -> Variables:
-    values, errors, basis_errors = np.asarray(numbers)
-    basis_error = Variable(dimensions, basis_errors, f"basis's error in the {long_name}", None)
-    stated = with_error(name, Variable(dimensions, values, long_name, None, attributes), errors)
-    return stated | {f"{name}_basis_error": basis_error}

@@ -16,8 +16,7 @@ from ...job import Settings
 from ...style import save_figure
 from ...task import Task
 from .records import WALL_PLACES
-
-Variables = dict[str, Variable]
+from .variables import Variables
 
 
 def fields(task: Task[Settings]) -> None:

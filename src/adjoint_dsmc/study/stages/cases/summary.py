@@ -11,11 +11,11 @@ from ....estimation.estimated import CLEAR_OF_ZERO
 from ....flows.domain.results import notes_on_depth
 from ....flows.results import named_among
 from ....support.checks import Array
-from ....support.netcdf import Variable, with_error
+from ....support.netcdf import Variable
 from .records import Sweep
 from .sweep import gathered
+from .variables import Variables, derivative_variables
 
-Variables = dict[str, Variable]
 SHARED = ("parameter", "parameter_units", "place", "interval")
 """They are the same at every point."""
 PER_KEY = {"comment": "In the result's units over the swept key's. NaN where there is no gradient in that key."}
@@ -121,10 +121,9 @@ def _tangents(result: str, sweep: Sweep, variables: Variables) -> Variables:
         return sums.reshape(*sweep.shape, -1)
 
     dimensions = f"{_swept(sweep)} swept_key"
-    tangent = Variable(dimensions, summed("", False), f"derivative of {result} along the sweep", None, PER_KEY)
-    basis_error = Variable(dimensions, summed("_basis_error", True), f"basis's error in the {tangent.long_name}", None)
-    tangents = with_error(f"{result}_tangent", tangent, summed("_standard_error", True))
-    return tangents | {f"{result}_tangent_basis_error": basis_error}
+    numbers = [summed("", False), summed("_standard_error", True), summed("_basis_error", True)]
+    long_name = f"derivative of {result} along the sweep"
+    return derivative_variables(f"{result}_tangent", dimensions, long_name, numbers, PER_KEY)
 
 
 def _noise_flags(name: str, variables: Variables) -> Variables:

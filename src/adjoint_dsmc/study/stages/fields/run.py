@@ -40,18 +40,21 @@ class Comparison(NamedTuple):
 def compare_adjoints(run: Run, points: int, bins: int) -> Comparison:
     from scipy.interpolate import NdBSpline, make_interp_spline
 
-    sources, solver = sources_of(run, M4_X), GridSolver(run, points, SCHEMES["improved"])
+    sources = sources_of(run, M4_X)
+    solver = GridSolver(run, points, SCHEMES["improved"])
     coefficients = -solver.solve([sources])[0]
     for _ in range(3):  # a quintic spline, fitted axis by axis, is exact for the quartic that γ should be
         line = make_interp_spline(solver.axis, coefficients, k=5)
         coefficients = np.moveaxis(line.c, 0, -1)
     gamma = NdBSpline((line.t,) * 3, np.ascontiguousarray(coefficients), 5)
     exact = ExactSolution(run.start, M4_X, run.dt, run.t_final, run.gas).influence(0)
-    start, particles = run.start.sample(setup_of_run(run).draw), -adjoint_particles(run, [sources])[:, 0]
+    start = run.start.sample(setup_of_run(run).draw)
+    particles = -adjoint_particles(run, [sources])[:, 0]
 
     sums = np.zeros((5, 3, bins + 2))
     for rows in blocks(run.particles, 2**16):
-        velocities, slope = start[rows], -exact.gradient(start[rows])
+        velocities = start[rows]
+        slope = -exact.gradient(start[rows])
         residual = particles[rows] - slope
         for axis, deviation in enumerate(np.sqrt(solver.start.temperature)):
             where = np.digitize(velocities[:, axis] / deviation, np.linspace(-REACH, REACH, bins + 1))
@@ -61,7 +64,8 @@ def compare_adjoints(run: Run, points: int, bins: int) -> Comparison:
     velocity, slope, residual, square = sums[1:, :, 1:-1] / counts
 
     # The spline is slow, and its difference from the exact slope is smooth, so a few particles give that difference.
-    few, excess = start[: 2**16], np.empty((3, bins))
+    few = start[: 2**16]
+    excess = np.empty((3, bins))
     for axis, deviation in enumerate(np.sqrt(solver.start.temperature)):
         where = np.digitize(few[:, axis] / deviation, np.linspace(-REACH, REACH, bins + 1))
         difference = gamma(few, nu=np.eye(3, dtype=int)[axis]) + exact.gradient(few)[:, axis]

@@ -34,7 +34,8 @@ class Perturbed(Runs):
 
 
 def _temperature(config: FiniteDifferenceConfig, start: str) -> list[float]:
-    (axis, offset), step = _SHIFTS[start], config.finite_difference.relative_step * min(config.temperature)
+    axis, offset = _SHIFTS[start]
+    step = config.finite_difference.relative_step * min(config.temperature)
     return [float(f"{value + offset * step * (k == axis):.15g}") for k, value in enumerate(config.temperature)]
 
 

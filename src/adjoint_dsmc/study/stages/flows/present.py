@@ -55,7 +55,9 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
 
 def _profiles(paths: Any) -> Variables:
     """The flows have different cells, so they are interpolated to common places."""
-    places, cases, knudsen = (np.arange(POINTS) + 0.5) / POINTS, [], []
+    places = (np.arange(POINTS) + 0.5) / POINTS
+    cases = []
+    knudsen = []
     found: dict[str, list[Any]] = {name + suffix: [] for name in PROFILES for suffix in ("", "_standard_error")}
     for path in paths:
         with netcdf.reading(path, "flow") as flow:
@@ -92,7 +94,9 @@ def flow_fluxes(table: pd.DataFrame) -> Figure:
     knudsen, rings = np.geomspace(0.03, 0.4, 30), {"marker": "o", "fillstyle": "none", "markersize": 9, "linestyle": ""}
     names = {"S": r"shear, $S = |P_{xy}|\,c/(p\,\Delta U)$", "Q": r"heat, $Q = |q|\,T/(p\,c\,\Delta T)$"}
     for panel, (name, label) in zip(panels, names.items(), strict=True):
-        (a, b), k, sone = SLIP_FLOW[name], K_PER_KNUDSEN * knudsen, PUBLISHED["rest", name]
+        a, b = SLIP_FLOW[name]
+        k = K_PER_KNUDSEN * knudsen
+        sone = PUBLISHED["rest", name]
         panel.semilogx(knudsen, a * k / (1 + b * k), color="0.4", label="slip flow")
         panel.axhline(1 / math.sqrt(math.pi), color="0.4", linestyle=":", label="free molecules")
         panel.plot(np.divide(list(sone), K_PER_KNUDSEN), list(sone.values()), color=BLUE, label="Sone", **rings)

@@ -58,7 +58,8 @@ def _coefficients(estimator: SlabEstimator, case: str) -> dict[str, Array]:
     """
     names = ["lower.velocity", "upper.velocity", "lower.temperature", "upper.temperature", "force", "diameter"]
     values, slopes = estimator.by_group(["lower.shear", "lower.heat", "flow_rate"], names)
-    (shear, _, rate), (of_shear, of_heat, of_rate) = values.T / BOLTZMANN, slopes.transpose(1, 2, 0) / BOLTZMANN
+    shear, _, rate = values.T / BOLTZMANN
+    of_shear, of_heat, of_rate = slopes.transpose(1, 2, 0) / BOLTZMANN
     if case == "rest":
         return {
             "S": (of_shear[1] - of_shear[0]) / 2 * SPEED,
@@ -99,7 +100,9 @@ def _both_ways(seed: int, duration: float) -> tuple[list[Array], list[Array], li
 
     began = time.process_time()
     found = shear(case, COMPARED)
-    middle, slopes, errors = time.process_time(), [], []
+    middle = time.process_time()
+    slopes = []
+    errors = []
     for name in COMPARED:
         step = RELATIVE_STEP * case.described[name].scale
         below, above = (

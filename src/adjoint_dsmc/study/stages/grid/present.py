@@ -22,7 +22,8 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     """Each scheme is solved on one run. Its sampling error is the spread of smaller runs on a coarse grid, rescaled."""
     stage, noise, ablation = settings["stage"], inputs.one("noise"), inputs.one("ablation")
     spread = noise.gradient.values[:, 0].std(axis=0, ddof=1) * np.sqrt(noise.settings["particles"])
-    methods, seconds = {}, []
+    methods = {}
+    seconds = []
     for method, solved in (("grid", inputs.one("published")), ("grid_improved", inputs.one("improved"))):
         particles = solved.settings["particles"]
         estimate = Estimate(solved.gradient.values[0, 0], spread / np.sqrt(particles))

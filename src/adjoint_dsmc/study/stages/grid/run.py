@@ -19,7 +19,8 @@ def differentiate(task: Task[Variants]) -> None:
     objectives = [named_moments()[name] for name in names]
 
     def solve_with(run: Run, chosen: list[str]) -> tuple[Array, float]:
-        began, remedies = time.process_time(), Remedies(*(name in chosen for name in Remedies._fields))
+        began = time.process_time()
+        remedies = Remedies(*(name in chosen for name in Remedies._fields))
         found = on_grid(run, objectives, task.settings.points, remedies, "constant_outside" not in chosen)
         return found, (time.process_time() - began) / len(objectives)
 

@@ -68,10 +68,12 @@ def cloud(centres: Array) -> CustomLaw:
 
 def _costs(objective: LeastSquares, terms: list[Term], particles: int, seed: int) -> dict[str, Variable]:
     """Time a whole gradient, and one forward run. Central differences need two of those for each parameter."""
-    counts, seconds = 3 * 4 ** np.arange(7), []
+    counts = 3 * 4 ** np.arange(7)
+    seconds = []
     for count in counts:
         law = cloud(np.random.default_rng(seed).standard_normal((count // 3, 3)))
-        setup, began = Setup.checked(law, particles=particles, dt=DT, t_final=T_FINAL, seed=seed), time.process_time()
+        setup = Setup.checked(law, particles=particles, dt=DT, t_final=T_FINAL, seed=seed)
+        began = time.process_time()
         gradient(solve(setup), objective)
         middle = time.process_time()
         forward_means(setup, terms)
@@ -100,7 +102,8 @@ def recover(task: Task[Recovery]) -> None:
         guess = cloud(np.random.default_rng(guess_seed).standard_normal((settings.centres, 3)))
         setup = Setup.checked(guess, particles=settings.particles, dt=DT, t_final=T_FINAL, seed=seed)
         problem = ReducedObjective(UniformModel(setup, objective))
-        weight, misfits = settings.regularisation / settings.centres, []
+        weight = settings.regularisation / settings.centres
+        misfits = []
 
         def regularised(x: Array) -> tuple[float, Array]:
             """Add λ times the centres' mean squared distance from the first guess."""

@@ -35,11 +35,14 @@ def example_of(settings: Example) -> tuple[LeastSquares, Array]:
 
 def optimise(task: Task[Example]) -> None:
     settings = task.settings
-    (objective, free), length = example_of(settings), max(settings.iterations + 1, MOST_ITERATES)
+    objective, free = example_of(settings)
+    length = max(settings.iterations + 1, MOST_ITERATES)
 
     def histories(seed: int) -> list[Array]:
         sizes = settings.model_dump(include={"particles", "dt", "t_final"})
-        start, gas, fixed = Gaussian(settings.temperature), gas_of(settings), {"temperature": ~free}
+        start = Gaussian(settings.temperature)
+        gas = gas_of(settings)
+        fixed = {"temperature": ~free}
         setup = Setup.checked(start, **sizes, seed=seed, gas=gas, threads=task.threads)
         problem = ReducedObjective(UniformModel(setup, objective), fixed)
 
@@ -56,7 +59,8 @@ def optimise(task: Task[Example]) -> None:
         descent = steepest_descent(value_and_adjoint, problem.x0, settings.iterations)
         return [table(descent), table(quasi_newton(problem, problem.x0, problem.bounds))]
 
-    found, axes = np.array(each_seed(task, histories)), "run optimiser iteration"
+    found = np.array(each_seed(task, histories))
+    axes = "run optimiser iteration"
     variables = labels("optimiser", OPTIMISERS, "optimiser") | {
         "temperature": Variable(
             f"{axes} parameter", found[..., :3], "initial temperature; NaN after the last iteration"

@@ -24,12 +24,6 @@ def optimum_deviation(noise: xr.Dataset, particles: int) -> Array:
     return noise.displacement.std("run", ddof=1).values * np.sqrt(noise.settings["particles"] / particles)
 
 
-def noise_variables(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
-    deviations = [optimum_deviation(noise, settings["stage"]["particles"]) for noise in inputs.each("noise")]
-    long_name = "standard deviation of one run's optimum, from many smaller runs"
-    return {"optimum_deviation": Variable("example parameter", deviations, long_name)}
-
-
 def _finals(runs: xr.Dataset) -> Array:
     """Return the last iterate, as (run, optimiser, parameter)."""
     return runs.temperature.isel(iteration=runs.value.count("iteration") - 1).values
@@ -54,7 +48,8 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
     accuracy, needed = zip(*map(_solves_needed, examples.values()), strict=True)
 
     matching = examples["matching"].settings
-    (t_x, t_y, t_z), objective = matching["temperature"], _example(matching)[0]
+    t_x, t_y, t_z = matching["temperature"]
+    objective = _example(matching)[0]
     line = np.linspace(0, max(t_y, 1.2 * minima[0][1]), 201)
     landscape = [exact_solution(matching, objective, temperature=(t_x, t, t_z)).value() for t in line]
 
@@ -67,6 +62,7 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
         }
 
     optima = stacked([over_runs(_finals(runs)) for runs in examples.values()])
+    deviations = [optimum_deviation(noise, settings["stage"]["particles"]) for noise in inputs.each("noise")]
     return {
         **labels("example", list(examples), "optimisation problem"),
         **labels("optimiser", OPTIMISERS, "optimiser"),
@@ -78,7 +74,9 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
             "1 if free",
         ),
         **estimated("optimum", "example optimiser parameter", optima, "initial temperature at the last iteration"),
-        **noise_variables(settings, inputs),
+        "optimum_deviation": Variable(
+            "example parameter", deviations, "standard deviation of one run's optimum, from many smaller runs"
+        ),
         "exact": Variable("example parameter", minima, "exact local minimiser"),
         "exact_value": Variable("example", least, "exact objective there"),
         "accuracy": Variable("example level", accuracy, "largest distance from the run's minimiser"),
