@@ -5,8 +5,8 @@ import numpy as np
 from scipy import stats
 
 import adjoint_dsmc as ad
+from adjoint_dsmc.physics.gas import BOLTZMANN
 from adjoint_dsmc.physics.observables import named_moments
-from adjoint_dsmc.physics.vss import BOLTZMANN
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

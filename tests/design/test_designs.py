@@ -138,6 +138,12 @@ def test_another_designs_folder_is_left_alone(best, folder, change, differs):
     assert ad.open_design(folder).gain == best.gain
 
 
+def test_a_users_own_outline_is_not_written_over(tmp_path):
+    (tmp_path / "outline.csv").write_text("0,0\n1,1\n")
+    with pytest.raises(ad.InputError, match=r"outline\.csv, which a design would write over"):
+        designed(in_stream(SQUARE), folder=tmp_path)
+
+
 def test_two_functions_of_the_same_results_are_told_apart():
     case = DomainCase.checked(in_stream(SQUARE), NO_COLLISIONS)
     first, second = (aim_for(ad.LeastSquares([DRAG], [target]), case, 1).described for target in (8, 9))
@@ -191,6 +197,9 @@ def test_the_first_format_opens_and_goes_on(tmp_path):
         ({"objective": [DRAG, "body.heat"]}, "one objective, not a list"),
         ({"objective": "body.heat_flux at 2"}, "share of the wall's length"),
         ({"domain": in_stream(HALF_POLYGON, True), "objective": "body.force_y"}, "zero for every shape"),
+        ({"objective": "body.force_x / body.flow_rate"}, "no gas passes body"),
+        ({"at_most": {"body.heat": 1}, "at_least": {"body.heat": 2}}, "cannot be at most 1 and at least 2"),
+        ({"conditions": [{}, {"gas": ad.VSSGas.named("argon", number_density=1e18)}]}, "have no units"),
         ({"boundary": "stream"}, "must name a wall"),
         ({"maximise": "yes"}, "maximise must be True or False"),
         ({"at_most": ["body.heat"]}, "at_most must be a dictionary"),

@@ -7,6 +7,7 @@ from design_helpers import LEAST_DRAG, SQUARE, forces, in_stream, of_a_face, spa
 from domain_helpers import POLYGON
 
 from adjoint_dsmc.design.search import Measure, ShapeSearch
+from adjoint_dsmc.design.space import ShapeSpace
 
 
 def slopes_of(points):
@@ -96,3 +97,9 @@ def test_a_step_that_clearly_loses_is_taken_back_and_shortened():
         lengths.append(np.linalg.norm(search.proposal.points - space.start))
     assert search.accepted == [True, False]
     assert 0 < lengths[1] < 0.7 * lengths[0]
+
+
+def test_a_search_that_finds_no_valid_step_has_not_converged(monkeypatch):
+    monkeypatch.setattr(ShapeSpace, "is_valid", lambda *_: False)
+    search, tolerances = searched(POLYGON, noise=0.1)
+    assert (search.is_stuck, search.has_converged, len(tolerances)) == (True, False, 1)

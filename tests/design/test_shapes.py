@@ -105,6 +105,17 @@ def test_a_duct_keeps_its_throat_and_its_ends(axisymmetric):
     assert np.abs(points - space.start).max() > 0.1
 
 
+@pytest.mark.parametrize(("repeated", "closed"), [([], True), ([(1, 0.5)], False)])
+def test_a_wall_that_the_axis_closes_begins_where_its_drawing_does(repeated, closed):
+    """A load's place is counted from there."""
+    body = ad.Boundary([(1, 0.5), (1, 0), (0, 0), *repeated], ad.Wall(1), closed)
+    wall = space_of(ad.Domain({"stream": ad.Boundary(HALF_BOX, ad.Opening(1, 2)), "body": body}, True)).wall
+    points = wall.domain_at(wall.line.points).boundaries["body"].points
+    assert points[0].tolist() == [1, 0.5]
+    assert points[1, 0] == 1
+    np.testing.assert_array_equal(wall.gradient_from(points[: len(wall.line.points)]), wall.line.points)
+
+
 def test_half_a_body_does_not_overhang_its_mirror():
     boundaries = {
         "stream": ad.Boundary(HALF_BOX, ad.Opening(1, 2.8)),
@@ -162,6 +173,8 @@ def test_the_constraints_slopes_are_their_differences():
         (SQUARE, {"within": [(-0.3, -0.3), (0.3, 0.3)], "keep": ["area"]}, "keeps its area and stays within the box"),
         (SQUARE, {"around": 3 * SQUARE, "keep": ["area"]}, "goes around the payload"),
         (SQUARE, {"around": [(0, 0), (1, 1)]}, "3 to 1000 pairs"),
+        (SQUARE, {"around": SQUARE[[0, 2, 1, 3]] / 2}, "crosses itself"),
+        (SQUARE, {"hold": [[0, [1, 2]]]}, "a place to hold must be"),
         (SQUARE, {"modes": 2}, "modes must be at least 4"),
     ],
 )

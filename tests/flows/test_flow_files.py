@@ -20,7 +20,7 @@ from adjoint_dsmc.cli import main
 from adjoint_dsmc.flows.case_file import read_case, request_from
 from adjoint_dsmc.flows.case_keys import PHYSICS_KEYS, RUN_KEYS, TIME_KEYS
 from adjoint_dsmc.flows.slab.plan import plan_for
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 from adjoint_dsmc.support.checks import InputError
 
 CASE = yaml.safe_load((ROOT / "config/cases/couette.yaml").read_text())

@@ -8,7 +8,7 @@ from scipy import stats
 
 import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 
 REST = ad.Slab(1, ad.Wall(1), ad.Wall(1))
 

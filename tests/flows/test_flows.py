@@ -13,7 +13,7 @@ from adjoint_dsmc.flows.request import Request
 from adjoint_dsmc.flows.results import FLOW_RESULTS
 from adjoint_dsmc.flows.slab import steady_start
 from adjoint_dsmc.flows.slab.plan import plan_for
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 
 REST = ad.Slab(1, ad.Wall(1), ad.Wall(1))
 SMALL = {"seed": 0, "particles": 16_000, "duration": 10}

@@ -235,3 +235,12 @@ def test_what_the_model_leaves_out_gets_a_warning_where_it_matters(name, wall, d
     left_out = [str(each.message) for each in caught if each.category is ad.InternalEnergyWarning]
     assert [doubt in message for message in left_out] == [True] * bool(doubt)
     assert set(left_out) <= set(flow.warnings)
+
+
+def test_a_species_without_a_rotational_accommodation_has_its_normal_one(written):
+    lower = "{temperature: 300, normal_accommodation: 0.3, rotational_accommodation: {N2: 0.5}}"
+    text = f"species: {{N2: 0.8, O2: 0.2}}\npressure: 1\nwidth: 1\nlower: {lower}\nupper: {{temperature: 300}}\n"
+    path = written(text, "air.yaml")
+    assert dict(case_from(read_case(path, {})).slab.lower.rotational_accommodation) == {"N2": 0.5, "O2": 0.3}
+    with pytest.raises(ad.InputError, match=r"N2\.fraction must leave some of the gas to O2"):
+        read_case(path, {"N2.fraction": 1.2})

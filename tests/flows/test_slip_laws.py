@@ -13,7 +13,7 @@ import adjoint_dsmc as ad
 from adjoint_dsmc.flows.case import Case
 from adjoint_dsmc.flows.slab.slip.coefficients import sonine_factors, wall_grips
 from adjoint_dsmc.flows.slab.slip.laws import HIGHEST_KNUDSEN, by_slip_laws
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 
 MASS = 6.63e-26
 R = BOLTZMANN / MASS

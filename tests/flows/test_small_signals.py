@@ -6,7 +6,7 @@ from flow_helpers import assert_close, free_molecular, free_molecular_slopes, sl
 from helpers import assert_mean_is, hard_spheres
 
 import adjoint_dsmc as ad
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 
 SONE = hard_spheres(2 / np.sqrt(np.pi))
 """Sone's shear is then 0.3687, his heat 0.4289, and Ohwada's flow rate 0.7574."""

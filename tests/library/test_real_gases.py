@@ -7,8 +7,8 @@ import pytest
 from helpers import ARGON, BEAMS, DATA, HOT, M4_X, T_X, WAVE, assert_mean_is, read_rows, simulate, unit_gas
 
 import adjoint_dsmc as ad
+from adjoint_dsmc.physics.gas import BOLTZMANN
 from adjoint_dsmc.physics.observables import named_moments
-from adjoint_dsmc.physics.vss import BOLTZMANN
 from adjoint_dsmc.run.tape import particles_in
 
 

@@ -75,3 +75,16 @@ def test_an_edit_to_the_flows_reruns_no_stage_of_the_paper(tmp_path, monkeypatch
     fingerprint._read.cache_clear()
     rerun = {stage for module, stage in modules.items() if before[module] != after[module]}
     assert {"flows", "fits"} <= rerun <= STAGES_WITH_FLOWS
+
+
+def test_an_edited_outline_reruns_its_fit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("satellite.yaml", "satellite.csv"):
+        shutil.copy(ROOT / "config/cases" / name, tmp_path)
+    (tmp_path / "drag.csv").write_text("nose.force_x\n0.005\n")
+    config = load_config({"fits": [{"name": "nose", "file": "drag.csv", "case": "satellite.yaml"}]})
+    before = plan.fit(config, "nose")
+    with (tmp_path / "satellite.csv").open("a") as outline:
+        outline.write("1400,0\n")
+    assert plan.fit(config, "nose").settings != before.settings
+    assert before.memory_bytes > 5e8

@@ -15,7 +15,7 @@ from scipy import stats
 import adjoint_dsmc as ad
 from adjoint_dsmc.calibration.observations.measurements import read_measurements
 from adjoint_dsmc.cli import main
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 from adjoint_dsmc.support.checks import InputError
 
 HEAT, FOURIER = ROOT / "config/observations/heat_flux.csv", ROOT / "config/cases/fourier.yaml"

@@ -20,7 +20,7 @@ from adjoint_dsmc.calibration.observations import measurements, moments
 from adjoint_dsmc.cli import main
 from adjoint_dsmc.commands import fit as fit_command
 from adjoint_dsmc.flows import case_file
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 from adjoint_dsmc.support import forecast
 from adjoint_dsmc.support.checks import InputError
 

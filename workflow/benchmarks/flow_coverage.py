@@ -25,7 +25,7 @@ from adjoint_dsmc.flows.growth import sample
 from adjoint_dsmc.flows.request import Request
 from adjoint_dsmc.flows.slab.estimator import SlabEstimator
 from adjoint_dsmc.flows.slab.tape import SlabTape
-from adjoint_dsmc.physics.vss import BOLTZMANN
+from adjoint_dsmc.physics.gas import BOLTZMANN
 from adjoint_dsmc.support.checks import Array
 
 ON_WALLS: list[Any] = ["lower.shear", "lower.pressure", "lower.heat"]

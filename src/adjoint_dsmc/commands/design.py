@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..design.aims import shown_units
 from ..design.case_file import read_design
 from ..design.history import FILE, History
 from ..design.request import DesignRequest
@@ -16,13 +17,13 @@ from ..support.files import reading_once, require_writable
 from ..support.machine import usable_cores
 from ..support.shipped import case_path
 from ..support.tables import Table, plus_minus
-from .understood import case_table, warning_early
+from .understood import case_table, extents, warning_early
 
 JSON_VERSION = 1
 
 
 def execute(options: Mapping[str, Any]) -> int:
-    """Return 1 if the search has stopped at its limit of iterations."""
+    """Return 1 if the search has not converged."""
     path = case_path(options["case"])
     folder = Path(options.get("folder", f"{path.stem}-design")).expanduser()
     changes = {key: options[key] for key in ("seed", "tolerance", "modes", "iterations") if key in options}
@@ -48,7 +49,7 @@ def execute(options: Mapping[str, Any]) -> int:
     finally:
         design._export(folder)
     remark(f"\n{folder} has the picture {PICTURE}, the history {FILE}, and {', '.join(OUTLINES)}.")
-    if not design.converged:
+    if len(design._history.trials) >= request.iterations and not design.converged:
         remark("With more --iterations, the same command goes on from there.")
     return 0 if design.converged else 1
 
@@ -57,7 +58,6 @@ def _request_table(request: DesignRequest) -> Table:
     rules = request.rules
     wall = request.space.wall
     objective, *bounds = request.aims
-    unit = " m" if request.flows[0].case.in_si else ""
     rows = [
         ["minimise" if objective.sign > 0 else "maximise", objective.name],
         ["boundary", f"{wall.name}, in {len(wall.line.points)} points with {rules.modes} modes"],
@@ -67,10 +67,9 @@ def _request_table(request: DesignRequest) -> Table:
         rows.append(["hold", f"{held} of its points"])
     for key, points in (("within", rules.within), ("around", rules.around)):
         if points is not None:
-            x, y = (f"{values.min():.6g} to {values.max():.6g}{unit}" for values in points.T)
-            rows.append([key, f"x from {x}, y from {y}"])
+            rows.append([key, extents(points, request.flows[0].case.in_si)])
     for aim in bounds:
-        limit = f"{aim.limit:g} {(aim.units or '').removeprefix('1')}"
+        limit = f"{aim.limit:g} {shown_units(aim.units)}"
         rows.append(["at_most" if aim.sign > 0 else "at_least", f"{aim.name}: {limit}"])
     for number, (flow, weight) in enumerate(zip(request.flows, request.weights, strict=True), 1):
         state = f"Kn = {flow.case.knudsen:.3g}" + (f", Mach {flow.case.mach:.3g}" if flow.case.stream else "")
@@ -89,7 +88,8 @@ def _progress(history: History) -> None:
 
 def _document(design: Design) -> dict[str, Any]:
     history = design._history
-    first, last = design._ending.first, design._ending.last
+    first = design._ending.first
+    last = design._ending.last
     results = [
         {
             "name": aim["name"],

@@ -13,7 +13,7 @@ from ..calibration.result import Fit, FitInterrupted
 from ..support import netcdf
 from ..support.console import remark, show
 from ..support.files import reading_once
-from ..support.shipped import own_or_shipped
+from ..support.shipped import case_path, own_or_shipped
 from .fit_input import examined
 from .outputs import save_each
 from .understood import warning_early
@@ -26,7 +26,9 @@ def _progress(trial: int, misfit: float, values: Mapping[str, float]) -> None:
 
 def _options(arguments: Mapping[str, Any]) -> FitOptions:
     keys = {key: arguments[key] for key in FIT_KEYS if key in arguments}
-    keys |= {key: str(own_or_shipped(arguments[key])) for key in ("file", "case") if key in arguments}
+    keys["file"] = str(own_or_shipped(arguments["file"]))
+    if "case" in arguments:
+        keys["case"] = str(case_path(arguments["case"]))
     keys["bounds"] = {name: (lower, upper) for name, lower, upper in arguments["bounds"]}
     return FitOptions.from_keys(**keys)
 

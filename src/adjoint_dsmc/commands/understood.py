@@ -13,6 +13,7 @@ from ..flows.domain.files.keys import boundary_key, is_boundary_key
 from ..flows.slab.geometry import SIDES
 from ..physics.gas import ConventionWarning, Gas
 from ..physics.gas_choice import GAS_OPTIONS, gas_name
+from ..support.checks import Array
 from ..support.console import remark
 from ..support.tables import Table
 from ..support.units import PURE, as_written
@@ -67,9 +68,13 @@ def _of_domain(case: DomainCase, by_row: Sequence[str]) -> dict[str, Any]:
 
 
 def _described(boundary: Boundary, in_si: bool) -> str:
+    return f"{boundary.kind_name}, {len(boundary.points)} points, {extents(boundary.points, in_si)}"
+
+
+def extents(points: Array, in_si: bool) -> str:
     unit = " m" if in_si else ""
-    x, y = (f"{values.min():.6g} to {values.max():.6g}{unit}" for values in boundary.points.T)
-    return f"{boundary.kind_name}, {len(boundary.points)} points, x from {x}, y from {y}"
+    x, y = (f"{values.min():.6g} to {values.max():.6g}{unit}" for values in points.T)
+    return f"x from {x}, y from {y}"
 
 
 def show_options(settings: Mapping[str, Any], gas: Gas) -> None:

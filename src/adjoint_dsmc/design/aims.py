@@ -9,7 +9,7 @@ import numpy as np
 from ..flows.domain.case import DomainCase
 from ..flows.domain.estimator import terms_of
 from ..flows.domain.load import Load
-from ..flows.domain.results import result_of
+from ..flows.domain.results import OUTFLOW, result_of
 from ..physics.objective import FlowObjective, Objective
 from ..support.checks import InputError
 
@@ -48,11 +48,18 @@ def aim_for(given: Any, case: DomainCase, sign: int) -> Aim:
     for term in terms:
         if case.domain.axisymmetric and _name(term).endswith(("force_y", "lift_coefficient")):
             raise InputError(f"about an axis, {_name(term)} is zero for every shape")
+        result, (boundary, *_), _, _ = result_of(term, case)
+        if result is OUTFLOW and not case.is_open[boundary]:
+            raise InputError(f"no gas passes {case.names[boundary]}, so {_name(term)} is zero for every shape")
     if len(terms) == 1:
         return Aim(terms[0], _name(terms[0]), units[0], sign)
     ratio = Objective(terms, lambda means: means[0] / means[1], lambda means: [1, -means[0] / means[1]] / means[1])
     over, under = units
     return Aim(ratio, " / ".join(map(_name, terms)), "1" if over == under else f"{over}/({under})", sign)
+
+
+def shown_units(units: str | None) -> str:
+    return "" if units in (None, "1") else str(units)
 
 
 def _term(text: str) -> str | Load:

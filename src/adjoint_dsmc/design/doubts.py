@@ -37,7 +37,9 @@ def doubts_about(
 
 def _of_gain(request: DesignRequest, history: History) -> Iterator[str]:
     gain, error = history.gain
-    if not history.settings["converged"]:
+    if history.settings["stuck"]:
+        yield "The search found no valid step from its last shape, so a better one may exist. Simplify the drawing."
+    elif not history.settings["converged"]:
         yield f"The search stopped at its limit of {request.iterations} iterations, so a better shape may exist."
     if abs(gain) <= CLEAR * error:
         yield (

@@ -65,7 +65,15 @@ def draw_outlines(axes: Any, history: History, domain: Domain) -> None:
     axes.plot(*drawn.T, label="first", **FIRST)
     axes.plot(*_closed(history.ending.points, is_closed).T, label="last", **LAST)
     frame(axes, np.vstack(shown), "m" if settings["in_si"] else "1", axisymmetric, margin=0.05)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize="small", columnspacing=1)
+    axes.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        borderaxespad=1.3,
+        ncols=5,
+        frameon=False,
+        fontsize="small",
+        columnspacing=1,
+    )
 
 
 def draw_history(axes: Any, history: History) -> None:

@@ -14,7 +14,7 @@ from ..support.netcdf import Variable, with_error
 KIND = "design"
 TITLE = "The design of a wall's shape"
 FILE = "design.nc"
-RUN_KEYS = ("in_si", "tolerance", "iterations", "converged", "gradient_warnings", "warnings")
+RUN_KEYS = ("in_si", "tolerance", "iterations", "converged", "stuck", "gradient_warnings", "warnings")
 """The settings that may differ between a design and its continuation."""
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -69,8 +70,11 @@ class DesignRequest:
             aims += _bounds("at_least", at_least, case)
             if _geometry(case) != _geometry(first):
                 raise InputError("the conditions must have the same outlines; only their gases and numbers may differ")
+            if case.in_si != first.in_si:
+                raise InputError("Maxwell molecules have no units, so their conditions do not go with a real gas's")
             if case.is_uniform or not any(case.drives):
                 raise InputError("nothing drives this flow, so every shape does as well as any other")
+        _require_room_between(aims[1:])
         weights = np.array([real("a condition's weight", weight, above=0) for _, weight in conditions])
         request = cls(
             flows=[DomainRequest.checked(case, **options) for case, _ in conditions],
@@ -140,6 +144,12 @@ def _bounds(key: str, given: Any, case: DomainCase) -> list[Aim]:
         aims = [aim_for(objective, case, 1 if key == "at_most" else -1) for objective in given or {}]
         limits = (given or {}).values()
         return [aim._replace(limit=real(aim.name, limit)) for aim, limit in zip(aims, limits, strict=True)]
+
+
+def _require_room_between(bounds: list[Aim]) -> None:
+    for upper, lower in itertools.combinations(bounds, 2):
+        if upper.objective == lower.objective and (upper.limit or 0) < (lower.limit or 0) and upper.sign > lower.sign:
+            raise InputError(f"{upper.name} cannot be at most {upper.limit:g} and at least {lower.limit:g}")
 
 
 def conditions_from(case: DomainCase, given: Any) -> list[Condition]:

@@ -13,6 +13,7 @@ from ..support.checks import InputError
 from ..support.files import PathLike, replacing
 from ..support.problems import Problems
 from ..support.tables import Table, plus_minus
+from .aims import shown_units
 from .figure import draw_design, size_for
 from .history import FILE, History, Measured, read_history
 
@@ -66,7 +67,7 @@ class Design:
 
     @property
     def converged(self) -> bool:
-        """True if it stopped because the noise hides any further gain, and False at its limit of iterations."""
+        """True if it stopped because the noise hides any further gain, and False if it could not go on."""
         return bool(self._history.settings["converged"])
 
     @property
@@ -144,7 +145,7 @@ class Design:
         several = len(self.last_flows) > 1
         rows = []
         for number, aim in enumerate(settings["aims"]):
-            units = (aim["units"] or "").removeprefix("1")
+            units = shown_units(aim["units"])
             if several and not number:
                 rows.append([aim["name"], "mean", plus_minus(*self.first), plus_minus(*self.last), "", units])
             bound = "" if aim["limit"] is None else f"at {'most' if aim['sign'] > 0 else 'least'} {aim['limit']:g}"
@@ -157,6 +158,8 @@ class Design:
         bias = max(flow.settings.discretisation_error for flow in (*self.first_flows, *self.last_flows))
         of_bias = f" The cells and the step may bias a value by {bias:.1%}." if bias >= 5e-4 else ""
         reason = "the noise hides any further gain" if self.converged else "it has reached its limit of iterations"
+        if settings.get("stuck"):
+            reason = "it has found no valid step"
         notes = [
             f"Each ± is one standard error, from fresh flows.{of_bias}",
             f"The search stopped because {reason}.",

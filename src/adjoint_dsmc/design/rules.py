@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import shapely
 
 from ..support.checks import Array, InputError, finite_array, suggestion, whole
 
@@ -52,7 +53,7 @@ def _checked_hold(hold: Any) -> tuple[Any, ...]:
         raise InputError(f"hold must be a list of the wall's points, each a number or a pair (x, y), not {hold!r}")
     return tuple(
         tuple(finite_array("a place to hold", entry, (2,)).tolist())
-        if np.ndim(entry)
+        if isinstance(entry, list | tuple) or np.ndim(entry)
         else whole("the number of a point to hold", entry, -(10**9))
         for entry in hold
     )
@@ -75,4 +76,6 @@ def _checked_payload(around: Any) -> Array:
     points = points[(points != np.roll(points, 1, axis=0)).any(axis=1)]
     if len(points) < 3:
         raise InputError("around must have three points or more that differ")
+    if not shapely.LinearRing(points).is_simple:
+        raise InputError("around: the payload's outline crosses itself; give its points in their order around it")
     return points

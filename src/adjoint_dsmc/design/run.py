@@ -19,7 +19,7 @@ from ..support.statistics import derived_seed
 from .doubts import doubts_about
 from .history import FILE, RUN_KEYS, Ending, History, Readings, ShapeTrial, read_history
 from .request import DesignRequest
-from .result import Design, flow_file, open_design
+from .result import OUTLINES, PICTURE, Design, flow_file, open_design
 from .search import Measure, Proposal, ShapeSearch
 
 AfterTrial = Callable[[History], None]
@@ -27,7 +27,11 @@ AfterTrial = Callable[[History], None]
 
 def stored_history(request: DesignRequest, folder: Path | None) -> History | None:
     """Return that in the folder, if there is one. Another design's is refused, so that it is not written over."""
-    if folder is None or not (folder / FILE).exists():
+    if folder is None:
+        return None
+    if not (folder / FILE).exists():
+        if taken := [name for name in (*OUTLINES, PICTURE, "first.nc", "last.nc") if (folder / name).exists()]:
+            raise InputError(f"{folder} has a file {taken[0]}, which a design would write over; name another folder")
         return None
     history = read_history(folder / FILE)
     if others := [key for key, value in request.identity.items() if history.settings.get(key) != value]:
@@ -42,7 +46,7 @@ def stored_history(request: DesignRequest, folder: Path | None) -> History | Non
 
 
 def run_design(request: DesignRequest, folder: Path | None, after_trial: AfterTrial = lambda _: None) -> Design:
-    """Each trial is saved in the `folder` as it ends. The other files are left to `Design.save`."""
+    """The `folder` gets the history and the fresh flows as they end, but no outline and no picture."""
     history = stored_history(request, folder) or History(request.identity | dict.fromkeys(RUN_KEYS))
     asked = {"in_si": request.flows[0].case.in_si, "tolerance": request.tolerance, "iterations": request.iterations}
     if folder and history.ending and all(history.settings[key] == value for key, value in asked.items()):
@@ -63,6 +67,7 @@ def run_design(request: DesignRequest, folder: Path | None, after_trial: AfterTr
         points, _fresh_readings(request, first_flows), _fresh_readings(request, last_flows), seconds
     )
     history.settings["converged"] = search.has_converged
+    history.settings["stuck"] = search.is_stuck
     history.settings["warnings"] = doubts_about(request, history, first_flows, last_flows)
     if folder:
         history.write(folder / FILE)
@@ -102,7 +107,7 @@ def _trial(request: DesignRequest, proposal: Proposal, number: int) -> tuple[Sha
             raise InputError(f"a design needs gradients. {' '.join(flow.warnings)}")
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
             found.append(flow.estimate([aim.objective for aim in request.aims], [name]))
-        doubts += [str(warning.message) for warning in caught]
+        doubts += [str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)]
         del flow  # or two tapes would be held at once
 
     def spread(estimated: Estimated) -> Array:

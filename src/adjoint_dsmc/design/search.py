@@ -76,21 +76,24 @@ class ShapeSearch:
         self.hidden = 0.0
         """In the objective's units: the gain that the last gradient promises, and one that its noise could hide."""
         self.idle_trials = 0
+        self.is_stuck = False
+        """Whether no valid step was found, however short."""
 
     @property
     def has_converged(self) -> bool:
-        return self.idle_trials >= PATIENCE
+        return self.idle_trials >= PATIENCE and not self.is_stuck
 
     @property
     def is_over(self) -> bool:
-        return self.has_converged or len(self.accepted) >= self.most_trials
+        return self.has_converged or self.is_stuck or len(self.accepted) >= self.most_trials
 
     def tell(self, trial: Measure) -> None:
         if self.base is None:
             self._begin(trial)
-        is_accepted = self.base is None or self._learn(self.base, trial)
+            self.base = trial
+        is_accepted = self._learn(self.base, trial)
         self.accepted.append(is_accepted)
-        if is_accepted or self.base is None:
+        if is_accepted:
             self.base = trial
             self.spreads.append(self._slopes(trial)[1])
         points, is_noise = self._next_shape(self.base)
@@ -159,6 +162,7 @@ class ShapeSearch:
         """
         self.promised = self.hidden = self.optimism = 0.0
         step, curvature = self._step(trial, self.curvature.matrix(self.space.stiffness(trial.points)), LONGEST)
+        self.is_stuck = step is None
         if step is None:
             return trial.points, False
         self.multipliers = step.multipliers

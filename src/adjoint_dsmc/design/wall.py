@@ -42,6 +42,8 @@ class MovingWall:
     """For each coordinate in which it stays symmetric, the image of each point."""
     box: Array
     """The least x and y that a point may have, and the greatest."""
+    first: int
+    """The point at which the drawing begins. It is not the line's first if the axis closes the drawing."""
 
     @property
     def size(self) -> float:
@@ -51,10 +53,12 @@ class MovingWall:
         return Polyline(points, self.line.is_closed)
 
     def domain_at(self, points: Array) -> Domain:
-        """An outline that was closed by repeating its first point is so again."""
+        """The wall begins where the drawing does, and closes in the same way, so a load's place keeps its meaning."""
         drawn = self.domain.boundaries[self.name]
-        closed = drawn.closed and self.line.is_closed
-        boundary = Boundary(points if closed else self.line_at(points).corners, drawn.kind, closed)
+        points = np.roll(points, -self.first, axis=0)
+        if (self.line.is_closed or self.first) and not drawn.closed:
+            points = np.vstack([points, points[:1]])
+        boundary = Boundary(points, drawn.kind, drawn.closed)
         return dataclasses.replace(self.domain, boundaries={**self.domain.boundaries, self.name: boundary})
 
     def gradient_from(self, of_boundary: Array) -> Array:
@@ -62,7 +66,7 @@ class MovingWall:
         count = len(self.line.points)
         gradient = of_boundary[:count].copy()
         gradient[0] += of_boundary[count:].sum(axis=0)
-        return gradient
+        return np.roll(gradient, self.first, axis=0)
 
 
 def size_of(line: Polyline) -> float:
@@ -101,6 +105,7 @@ def moving_wall(case: DomainCase, name: str, rules: ShapeRules) -> MovingWall:
         is_pinned=is_pinned,
         mirrored={axis: drawn.apart(image[:, None], places).argmin(axis=1) for axis, image in images.items()},
         box=marks.box,
+        first=int(np.abs(places - marks.first).argmin()),
     )
 
 
@@ -139,6 +144,8 @@ class _Marks:
         """The straight ones between two held points."""
         self.corners: list[float] = []
         self.mirrors: list[int] = []
+        beginning = case.domain.boundaries[name].points[0]
+        self.first = self._place_of(beginning) if beginning[1] > self.same else 0.0
         self.box = np.array([[-np.inf, -np.inf], [np.inf, np.inf]])
         for end in () if self.line.is_closed else (0, -1):
             self.pins[1].append(self.line.places[end])
@@ -268,7 +275,8 @@ class _Marks:
     def places(self, segments: int) -> Array:
         """Return those of all points. A piece that is held needs no more of them."""
         line = self.line
-        chosen = self._joined([0.0], [*self.pins[0], *self.pins[1], *self.corners, *self._thinned()], self.same)
+        chosen = self._joined([0.0], [*self.pins[0], *self.pins[1], *self.corners, self.first], self.same)
+        chosen = self._joined(chosen, self._thinned().tolist(), self.same)
         for axis in self.mirrors:
             chosen = self._joined(chosen, self.images(np.array(chosen), axis).tolist(), ALMOST * self.size)
         bounds = np.sort([*chosen, line.length] if line.is_closed else chosen)

@@ -39,6 +39,11 @@ def with_composition_kept(settings: Mapping[str, Any], changes: Mapping[str, Any
     others = [key for key in fractions if key not in changes]
     if has_new_fraction and others and all(_is_number((kept | dict(changes))[key]) for key in fractions):
         rest = 1 - sum(changes[key] for key in fractions if key in changes)
+        if rest <= 0:
+            given = " and ".join(key for key in fractions if key in changes)
+            raise InputError(
+                f"{given} must leave some of the gas to {others[0].removesuffix('.fraction')}, so keep it below 1"
+            )
         before = sum(kept[key] for key in others)
         kept |= {key: kept[key] * rest / before for key in others}
     return kept

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, model_validator
 
-from ..support.checks import suggestion
+from ..support.checks import InputError, suggestion
 from ..support.steps import fitting_step, rounded_down, step_count
 
 Value = TypeVar("Value")
@@ -54,6 +54,15 @@ def named_once(what: str) -> AfterValidator:
         return entries
 
     return AfterValidator(check)
+
+
+def place_of(entries: Sequence[Any], name: str, what: str) -> int:
+    """Return that of the entry with this name."""
+    names = [entry.name for entry in entries]
+    if name not in names:
+        advice = suggestion(name, names) if names else "the configuration lists none"
+        raise InputError(f"{what}s: there is no {what} named '{name}'; {advice}")
+    return names.index(name)
 
 
 def one_or_by_name(kind: Any, names: Sequence[str]) -> BeforeValidator:

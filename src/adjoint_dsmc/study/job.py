@@ -114,8 +114,9 @@ class Job:
                 f"is {bound}. Raise it, lower {stage}.batch or the particles, or set resources.store_tapes to false"
             )
         if (needed := requests["mem_mb"] * 10**6) > memory:
+            key = f"{stage}.particles" if isinstance(self.settings, Runs) else stage
             raise InputError(
-                f"{stage}.particles: a job needs {needed} bytes ({needed / 1e9:.3g} GB) of memory, "
+                f"{key}: a job needs {needed} bytes ({needed / 1e9:.3g} GB) of memory, "
                 f"but this machine has {memory / 1e9:.3g} GB"
             )
         if isinstance(runs := self.settings, Runs):

@@ -10,11 +10,11 @@ import numpy as np
 from ..gradients.api import gradient
 from ..gradients.method import Method
 from ..kernels.jit import load_kernels
-from ..physics.gas import Gas, MaxwellGas
+from ..physics.gas import BOLTZMANN, Gas, MaxwellGas
 from ..physics.gaussian import Gaussian
 from ..physics.objective import Term
 from ..physics.observables import Moment, Observable, named_moments
-from ..physics.vss import BOLTZMANN, VSSGas
+from ..physics.vss import VSSGas
 from ..run.forward import Run, forward_means, open_run, setup_of_run, solve
 from ..run.setup import Setup
 from ..run.tape_file import describe

@@ -1,6 +1,7 @@
 """The fit to measurements on a domain. Every flow is run, and its free parameters are set on the finished case."""
 
 import dataclasses
+import time
 import warnings
 from collections.abc import Mapping
 
@@ -15,6 +16,7 @@ from ...flows.domain.plan import plan_for
 from ...flows.domain.request import DomainRequest
 from ...flows.domain.results import result_of
 from ...flows.domain.view import DomainView
+from ...flows.flow import Flow
 from ...flows.simulate import solve
 from ...physics.parameter import Parameter
 from ...support.checks import InputError
@@ -66,14 +68,24 @@ class DomainPredictor(Predictor):
             plan_for(request)
         return True
 
+    def _note_time(self, index: int, flow: Flow, seconds: float) -> None:
+        """The work is counted in seconds, and grows as the square of the accuracy."""
+        from ...flows.domain.growth import reached_tolerance  # whose kernels nothing else should wait for
+
+        final = self.experiment.run_for(self.experiment.flows[index], 1, 0)["tolerance"]
+        self._time_left.note_run(seconds, seconds)
+        self._time_left.note_final_work(index, seconds * max(reached_tolerance(flow._tape) / final, 1) ** 2)
+
     def _predicted(self, index: int, values: Mapping[str, float], roughness: float, seed: int) -> Prediction:
         experiment = self.experiment
         rows = experiment.flows[index]
         first = experiment.rows[rows[0]]
         request = experiment.domain_request(first, values, experiment.run_for(rows, roughness, seed))
         results = [experiment.observed_in(experiment.rows[row], request.case) for row in rows]
+        began = time.monotonic()
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # the flow keeps them
             flow = solve(request)
+        self._note_time(index, flow, time.monotonic() - began)
         self._doubts += flow.warnings
         self._forward_solves += 1
         along = {}
@@ -119,6 +131,8 @@ class DomainFitModel(FlowFitModel):
 
     def _default_free(self) -> list[str]:
         """Return the walls' own parameters, each with one value for all walls."""
+        if not self.case.walls:
+            raise InputError("this domain has no wall, so name what to fit with --free")
         described = self._described()
         of_walls = [
             f"{self.case.names[number]}.{key}" for number, wall in self.case.walls.items() for key in wall.numbers

@@ -35,7 +35,7 @@ def sample_as_one_of_many(request: DomainRequest, tolerance: float | None) -> tu
 
 
 def reached_tolerance(tape: DomainTape) -> float:
-    return relative_error(tape, plan_for(tape.request).resolver.survey.diffusion.through_flux)
+    return relative_error(tape, plan_for(tape.request, here=False).resolver.survey.diffusion.through_flux)
 
 
 def continued(earlier: DomainTape, tolerance: float | None, threads: int) -> tuple[DomainTape, list[str]]:

@@ -18,7 +18,9 @@ def arc(centre: ArrayLike, radius: float, start: float, end: float, segments: in
     radius = real("radius", radius, above=0)
     start = real("start", start)
     end = real("end", end)
-    if not 0 < abs(end - start) <= 360:
+    if start == end:
+        raise InputError(f"an arc's start and end must differ, but both are {start:g} degrees")
+    if abs(end - start) > 360:
         raise InputError(f"an arc's start and end must differ by at most 360 degrees, not by {abs(end - start):g}")
     usual = math.ceil(IN_A_TURN * abs(end - start) / 360)
     count = usual if segments is None else whole("segments", segments, 1, MOST_POINTS - 1)

@@ -1,6 +1,6 @@
-"""A domain's flow as a netCDF file: its results, and the tape from which they follow. See docs/reference/output-files.md.
+"""A domain's flow as a netCDF file: its results, and the tape from which they follow.
 
-The keys here are the format, whatever Python calls the fields.
+docs/reference/output-files.md describes it. The keys here are the format, whatever Python calls the fields.
 """
 
 from collections.abc import Mapping, Sequence

@@ -12,6 +12,15 @@ from ...style import BLUE, ORANGE, TWO_ERRORS, new_figure
 from .references import SPARTAS_KNUDSEN
 
 MODES = 32
+NAMES = {
+    "nitrogen_thin": "nitrogen at Kn = 1.7",
+    "nitrogen_middling": "nitrogen at Kn = 0.4",
+    "nitrogen_dense": "nitrogen at Kn = 0.1",
+    "helium_xenon": "helium and xenon",
+    "cercignani_lampis": "Cercignani–Lampis",
+    "mach10_argon": "argon at Mach 10",
+    "mach10_nitrogen": "nitrogen at Mach 10",
+}
 RINGS: dict[str, Any] = {"marker": "o", "fillstyle": "none", "markersize": 10, "linestyle": "", "color": ORANGE}
 
 
@@ -25,7 +34,9 @@ def application_gaps(compared: pd.DataFrame) -> Figure:
         panel.axvspan(-allowed, allowed, color="0.92")
         panel.axvline(0, color="0.5", linewidth=0.6)
         panel.errorbar(rows.gap_in_percent, places, xerr=2 * rows.gap_error_in_percent, fmt="o", color=BLUE, ms=4)
-        names = rows.setup.str.replace("_", " ") + np.where(np.isinf(rows.knudsen_number), ", no collisions", "")
+        names = rows.setup.map(lambda setup: NAMES.get(setup, setup)) + np.where(
+            np.isinf(rows.knudsen_number), ", no collisions", ""
+        )
         panel.set_yticks(places, names + ": " + rows.quantity.str.replace("_", " "))
         panel.set(title=title, xlabel=f"gap (%); {TWO_ERRORS}", ylim=(len(rows) - 0.5, -0.5))
     return figure
@@ -33,7 +44,7 @@ def application_gaps(compared: pd.DataFrame) -> Figure:
 
 def application_sweeps(entries: pd.DataFrame) -> Figure:
     setups = [setup for setup in SPARTAS_KNUDSEN if setup in entries.setup.values]
-    figure, panels = new_figure(max(len(setups), 2), 2, width=2.9, height=2.7, squeeze=False)
+    figure, panels = new_figure(max(len(setups), 2), 2, width=2.6, height=2.7, squeeze=False)
     for column, setup in zip(panels.T, setups, strict=False):
         own = entries[entries.setup == setup]
         result = own.quantity.iloc[0]
@@ -45,7 +56,7 @@ def application_sweeps(entries: pd.DataFrame) -> Figure:
             panel.axhline(rows.value.iloc[-1], color=BLUE, linestyle=":", label="ours without collisions")
             panel.plot(finite.knudsen_number, finite.reference, label="SPARTA", **RINGS)
             panel.set(xscale="log", xlabel="Kn", ylabel=f"{label}{result}")
-            panel.xaxis.set(major_formatter="{x:g}", minor_formatter="")
+            panel.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
         column[0].set_title(setup)
     for panel in panels[:, len(setups) :].flat:
         panel.set_visible(False)

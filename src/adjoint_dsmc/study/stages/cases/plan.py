@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from ....support.checks import InputError, suggestion
+from ....support.checks import InputError
 from ....support.console import remark
 from ....support.problems import Problems, naming
 from ....support.shipped import case_path
-from ...config import Count, Name, Section, Study, named_once
+from ...config import Count, Name, Section, Study, named_once, place_of
 from ...job import Job, Settings
 from .records import Point, Sweep
 
@@ -67,11 +67,7 @@ def _sweeps(config: CasesConfig) -> dict[str, Sweep]:
 
 
 def _entry(config: CasesConfig, name: str) -> CaseEntry:
-    entries = {entry.name: entry for entry in config.cases}
-    if name not in entries:
-        advice = suggestion(name, entries) if entries else "the configuration lists none"
-        raise InputError(f"cases: there is no case named '{name}'; {advice}")
-    return entries[name]
+    return config.cases[place_of(config.cases, name, "case")]
 
 
 def _point(config: CasesConfig, name: str) -> Point:

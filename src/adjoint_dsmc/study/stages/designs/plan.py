@@ -6,17 +6,16 @@ import json
 import warnings
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ....support.checks import InputError, suggestion
 from ....support.problems import Problems, naming
 from ....support.shipped import case_path
-from ...config import Count, Name, Section, Study, named_once
+from ...config import Count, Name, Section, Study, named_once, place_of
 from ...job import Job, Settings
 
 if TYPE_CHECKING:
     from ....design.request import DesignRequest
 
 TITLE = "Designs"
-FLOWS_WORTH = 20
+FLOWS_WORTH = 8
 """A design takes about as long as so many of its flows at its tolerance."""
 
 
@@ -67,13 +66,11 @@ def digest_of(request: "DesignRequest") -> str:
 
 
 def design(config: DesignsConfig, name: str) -> Job:
-    entries = {entry.name: entry for entry in config.designs}
-    if name not in entries:
-        advice = suggestion(name, entries) if entries else "the configuration lists none"
-        raise InputError(f"designs: there is no design named '{name}'; {advice}")
-    with naming(f"designs.{list(entries).index(name)} ({name})"):
-        digest, memory_bytes, seconds = entries[name].planned
-    return Job(DesignSettings(seed=config.seed, entry=entries[name], digest=digest), memory_bytes, seconds)
+    place = place_of(config.designs, name, "design")
+    entry = config.designs[place]
+    with naming(f"designs.{place} ({name})"):
+        digest, memory_bytes, seconds = entry.planned
+    return Job(DesignSettings(seed=config.seed, entry=entry, digest=digest), memory_bytes, seconds)
 
 
 def largest_jobs(config: DesignsConfig) -> list[Job]:

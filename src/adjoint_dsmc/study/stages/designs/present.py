@@ -61,7 +61,7 @@ def table_of(summary: xr.Dataset) -> pd.DataFrame:
 
 
 def figure_of(designs: Mapping[str, Design]) -> Figure:
-    figure, panels = new_figure(3, len(designs), width=4.0, height=3.2, squeeze=False)
+    figure, panels = new_figure(3, len(designs), width=3.6, height=3.0, squeeze=False)
     for (of_flow, of_outlines, of_history), (name, design) in zip(panels, designs.items(), strict=True):
         draw_densities([of_flow], [design.last_flows[0].to_xarray()], [name])
         draw_outlines(of_outlines, design._history, design.first_flows[0]._tape.case.domain)

@@ -7,12 +7,12 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BeforeValidator, PlainSerializer, ValidatorFunctionWrapHandler, WrapValidator
 
 from ....support import units
-from ....support.checks import InputError, suggestion
+from ....support.checks import InputError
 from ....support.files import PathLike
 from ....support.settings_file import read_settings
 from ....support.shipped import own_or_shipped
 from ....support.sparta_names import sparta_files
-from ...config import Count, Name, Number, Particles, Positive, Section, Several, Study, Triple, named_once
+from ...config import Count, Name, Number, Particles, Positive, Section, Several, Study, Triple, named_once, place_of
 from ...job import Job, Settings
 
 TITLE = "Fits"
@@ -80,10 +80,8 @@ class FitSettings(Settings):
 
 
 def _entry(config: FitsConfig, name: str) -> tuple[int, FitEntry]:
-    names = [fit.name for fit in config.fits]
-    if name not in names:
-        raise InputError(f"fits: there is no fit named '{name}'; {suggestion(name, names)}")
-    return names.index(name), config.fits[names.index(name)]
+    place = place_of(config.fits, name, "fit")
+    return place, config.fits[place]
 
 
 def _found(config: FitsConfig, name: str, key: str, path: PathLike) -> str:
@@ -102,7 +100,7 @@ def observations(config: FitsConfig, name: str) -> str:
 
 
 def other_files(config: FitsConfig, name: str) -> list[str]:
-    """Return a fit's case, and SPARTA's files if it or its case names any."""
+    """Return a fit's case, and the files of any gas or outline that it or its case names."""
     entry = _entry(config, name)[1]
     cases = [_found(config, name, "case", entry.case)] if entry.case else []
     gas = entry.gas
@@ -111,7 +109,22 @@ def other_files(config: FitsConfig, name: str) -> list[str]:
         gas = read_settings(cases[0]).get("gas")
         folder = Path(cases[0]).parent
     files = sparta_files(str(gas.get("name") if isinstance(gas, dict) else gas))
-    return [*cases, *(_found(config, name, "gas", path) for path in (files.beside(folder)[:2] if files else ()))]
+    of_gas = [_found(config, name, "gas", path) for path in (files.beside(folder)[:2] if files else ())]
+    of_case = [_found(config, name, "case", path) for case in cases for path in _named_in(case)]
+    return list(dict.fromkeys([*cases, *of_gas, *of_case]))
+
+
+def _named_in(case: str) -> list[PathLike]:
+    """Return the files of a case's outlines and species. A case that cannot be read is refused later, in full."""
+    from ....flows.case_file import read_case
+    from ....flows.domain.files.settings import outline_files
+
+    try:
+        settings = read_case(case)
+    except InputError:
+        return []
+    of_species = [sparta_files(value) for key, value in settings.items() if key.endswith(".gas")]
+    return [*outline_files(settings), *(path for files in of_species if files for path in files[:2])]
 
 
 def fit(config: FitsConfig, name: str) -> Job:
@@ -122,12 +135,13 @@ def fit(config: FitsConfig, name: str) -> Job:
             hashlib.file_digest(file, lambda: digest)
     settings = FitSettings(seed=config.seed, options=_keys(entry), file=entry.file, sha256=digest.hexdigest())
     if entry.case:
-        return Job(settings, 3e8 + 100 * (entry.particles or 0), 40 * (0.004 / (entry.tolerance or 0.004)) ** 2)
+        least_bytes = 1e9 if "boundaries" in read_settings(other_files(config, name)[0]) else 3e8
+        return Job(settings, least_bytes + 100 * (entry.particles or 0), 40 * (0.004 / (entry.tolerance or 0.004)) ** 2)
     return Job(settings, 400 * (entry.particles or 10**6), 6e-5 * (entry.particles or 10**6))
 
 
 def largest_jobs(config: FitsConfig) -> list[Job]:
-    """Also refuse a fit whose files or options are bad. That loads the library, which no other plan does."""
+    """Also refuse a fit whose files or options are bad."""
     from .options import request_for
 
     jobs = [fit(config, entry.name) for entry in config.fits]

@@ -15,7 +15,8 @@ from ....flows.simulate import solve
 from ....flows.slab.estimator import SlabEstimator
 from ....flows.slab.geometry import Slab
 from ....kernels.jit import load_kernels
-from ....physics.vss import BOLTZMANN, VSSGas
+from ....physics.gas import BOLTZMANN
+from ....physics.vss import VSSGas
 from ....physics.walls import Wall
 from ....support.checks import Array
 from ....support.netcdf import Variable, with_error
