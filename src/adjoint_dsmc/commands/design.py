@@ -63,8 +63,8 @@ def _request_table(request: DesignRequest) -> Table:
         ["boundary", f"{wall.name}, in {len(wall.line.points)} points with {rules.modes} modes"],
         ["keep", ", ".join(rules.keep) or "nothing"],
     ]
-    if held := int(wall.is_pinned.all(axis=1).sum()):
-        rows.append(["hold", f"{held} of its points"])
+    if rules.hold:
+        rows.append(["hold", ", ".join(map(str, rules.hold))])
     for key, points in (("within", rules.within), ("around", rules.around)):
         if points is not None:
             rows.append([key, extents(points, request.flows[0].case.in_si)])
