@@ -50,7 +50,8 @@ rule report:
 
 PUBLISHED = [*rules.report.output, *GRADIENTS, *(path for stage in ENABLED for path in files_of(stage))]
 PUBLISHED += expand(
-    "<results>/designs/{name}/{file}",
+    "{folder}/designs/{name}/{file}",
+    folder=FOLDER,
     name=[entry.name for entry in CONFIG.designs],
     file=["design.nc", "design.png", "outline.csv", "outline.dxf", "outline.surf"],
 )
