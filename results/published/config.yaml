@@ -55,6 +55,19 @@ flows:
   runs: 2
   tolerance: 0.005
   durations: [8.0, 32.0, 128.0]
+applications:
+  enabled: true
+  domains: [cylinder, sphere, tube, channel]
+  knudsen: [0.15, 1.5, 5.0]
+  others: [nitrogen, mixture, wall, hypersonic]
+  runs: 4
+  tolerance: 0.005
+  durations: [5.0, 20.0, 80.0]
+cases: []
+designs:
+- {name: strut, file: config/cases/strut.yaml}
+- {name: nose, file: config/cases/nose.yaml}
+- {name: duct, file: config/cases/duct.yaml}
 fits:
 - {name: moments, file: config/observations/moments.csv, particles: 1000000}
 - name: argon

@@ -134,6 +134,7 @@ def test_an_estimate_is_a_table_and_a_dataset():
         pytest.param(
             "couette_to_calibration", r"accommodation +([\d.]+) +[\d.]+ +[\d.]+\n", 0.85, 0.015, marks=pytest.mark.long
         ),
+        pytest.param("outline_to_design", r"lower by ([\d.]+) ±", 0.35, 0.1, marks=pytest.mark.long),
     ],
 )
 def test_a_notebook_runs_on_the_installed_wheel(installed, name, pattern, truth, tolerance, tmp_path):

@@ -14,6 +14,8 @@ from adjoint_dsmc.study.loading import load_config, plans
 from adjoint_dsmc.study.origins import origins_of
 from adjoint_dsmc.study.report.audit import audit, checks
 from adjoint_dsmc.study.report.provenance import by_stage
+from adjoint_dsmc.study.report.redraw import RUN_ANEW, redraw
+from adjoint_dsmc.study.stages.applications.present import comparisons
 from adjoint_dsmc.study.summaries import load
 from adjoint_dsmc.support.settings_file import read_settings
 
@@ -21,19 +23,19 @@ FOLDER = ROOT / "results" / "published"
 
 
 def test_it_is_small_and_comes_from_its_configuration():
-    assert sum(path.stat().st_size for path in FOLDER.rglob("*") if path.is_file()) < 10**7
+    assert sum(path.stat().st_size for path in FOLDER.rglob("*") if path.is_file()) < 15 * 10**6
     assert load_config(read_settings(FOLDER / "config.yaml")) == load_config(
         read_settings(ROOT / "config/published.yaml")
     )
 
 
-def test_the_results_come_from_one_unedited_commit_and_the_report_and_the_manual_name_every_commit():
-    """The optima's noise enters only their verdicts, so it may be as recent as the report."""
-    summaries = {
-        stage: load(FOLDER / f"{stage}.nc") for stage in plans() if stage not in ("applications", "cases", "designs")
-    }
-    runs = [origin for summary in summaries.values() for origin in origins_of(summary.attrs)]
-    assert len({origin.commit for origin in runs if origin.kind != "optimum_noise"}) == 1
+def test_the_runs_come_from_two_unedited_commits_and_the_report_and_the_manual_name_every_commit():
+    """One made those of the paper, and one all others. The optima's noise enters only verdicts, so it is apart."""
+    summaries = {stage: load(FOLDER / f"{stage}.nc") for stage in plans() if stage != "cases"}
+    for is_anew in (False, True):
+        stages = [stage for stage in summaries if (stage in RUN_ANEW) == is_anew]
+        runs = [origin for stage in stages for origin in origins_of(summaries[stage].attrs)]
+        assert len({origin.commit for origin in runs if origin.kind != "optimum_noise"}) == 1
     for commit in {commit for origin in by_stage(summaries).values() for commit in origin.commits}:
         assert re.fullmatch("[0-9a-f]{12}", commit)
         assert commit in (FOLDER / "report.html").read_text()
@@ -42,7 +44,7 @@ def test_the_results_come_from_one_unedited_commit_and_the_report_and_the_manual
 
 def printed_verdicts():
     """Return the lines on the paper's claims, and those on other results."""
-    sections = (FOLDER / "verdicts.txt").read_text().split("\n\n")
+    sections = (FOLDER / "verdicts.txt").read_text().split("\n\n")[:2]
     return [[" ".join(line.split()) for line in section.splitlines()[1:]] for section in sections]
 
 
@@ -52,6 +54,15 @@ def test_its_verdicts_follow_from_its_summaries():
     for printed, verdicts in zip(printed_verdicts(), (audit(summaries), checks(summaries)), strict=True):
         assert printed == [f"{verdict.outcome} {verdict.claim}" for verdict in verdicts]
         assert [verdict.claim for verdict in verdicts if verdict.evidence not in page] == []
+
+
+@pytest.mark.extended
+def test_the_papers_tables_follow_from_its_summaries(tmp_path):
+    redraw(FOLDER, tmp_path)
+    tables = sorted((tmp_path / "tables").glob("*.csv"))
+    assert len(tables) > 8
+    for path in tables:
+        pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(FOLDER / "tables" / path.name))
 
 
 def test_table_6_is_the_papers_and_the_improved_grid_is_within_a_hundredth():
@@ -84,6 +95,7 @@ def in_the_readme():
     yield f"from {int(load(FOLDER / 'adjoint.nc').runs[0])} runs of 1e8 particles, are within {distance:.1f} standard"
     optimisation = load(FOLDER / "optimisation.nc").sel(example="matching")
     yield f"is {float(optimisation.exact_value / optimisation.landscape[0] - 1):.2%} above the lowest value"
+    yield f"{table('design_gains').relative_gain[0]:.0%} less drag"
 
 
 def in_the_findings():
@@ -131,6 +143,13 @@ def on_flows():
     worst = fluxes.groupby("case").deviation_in_percent.agg(lambda own: own.abs().max())
     yield f"Sone (2007) | Within {rounded_up(worst['rest'], 2)}%"
     yield f"| Rogozin | Within {rounded_up(worst['couette'], 2)}%"
+    compared = comparisons(load(FOLDER / "applications.nc"))
+    for claim, rows in compared.groupby("claim"):
+        worst = rows.loc[rows.gap_in_percent.abs().idxmax()]
+        if "SPARTA" in claim:
+            yield f"| {worst.gap_in_percent:+.1f} ± {worst.gap_error_in_percent:.1f}% | A |"
+    for design in table("design_gains").itertuples():
+        yield row(plus_minus(100 * design.relative_gain, 100 * design.relative_gain_standard_error, 1) + "%")
 
 
 @pytest.mark.parametrize(
