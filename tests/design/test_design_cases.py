@@ -89,6 +89,8 @@ def test_every_key_is_read_with_its_units(case, tmp_path):
         ({"within": [[0, 0], ["1 K", 1]]}, "within"),
         ({"within": [[0, 0], [1]]}, "within"),
         ({"around": "nowhere.csv"}, "cannot read .*nowhere.csv"),
+        ({"around": [[-2, -1], [2, -1], [0, 2]]}, "beyond the domain; check its units"),
+        ({"conditions": [{"velocity": 1}]}, "as in stream.velocity"),
         ({"hold": ["nose"]}, "point to hold must be"),
         ({"at_most": {"body.heat": "3 kg"}}, "body.heat"),
         ({"conditions": {"pressure": 1}}, "conditions must be a list"),
@@ -125,7 +127,7 @@ def test_the_command_prints_saves_and_goes_on(tmp_path, capsys):
 
     assert main(["design", "rig.yaml", "--json"]) == 1
     printed = capsys.readouterr()
-    assert "Continuing from the 1 trials" in printed.err
+    assert "Continuing after trial 1" in printed.err
     assert "trial  1" not in printed.err
     document = json.loads(printed.out)
     assert set(document) >= set(json.loads((DATA / "design" / "design.json").read_text()))

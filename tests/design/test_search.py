@@ -54,7 +54,7 @@ def test_wulffs_body_has_the_known_drag_and_slenderness():
 def test_it_reaches_wulffs_drag_with_runs_that_lengthen(outline, modes):
     search, tolerances = searched(outline, noise=2, modes=modes)
     assert search.has_converged
-    assert 0.9999 < forces(search.proposal.points)[0] / LEAST_DRAG < 1.01
+    assert 0.9999 < forces(search.result)[0] / LEAST_DRAG < 1.01
     assert (
         shapely.Polygon(search.proposal.points).area > 0.995 * shapely.Polygon(search.proposal.points).convex_hull.area
     )
@@ -66,20 +66,21 @@ def test_a_bound_on_the_lift_gives_wulffs_body_for_its_multiplier():
     drag, lift = forces(wulffs_body(lambda face: of_a_face(face) @ [1, -0.5]))
     assert drag > 1.03 * LEAST_DRAG
     search, _ = searched(POLYGON, noise=0.5, least_lift=lift)
-    found_drag, found_lift = forces(search.proposal.points)
+    found_drag, found_lift = forces(search.result)
     assert found_lift == pytest.approx(lift, abs=3 * 0.005 * drag)
     assert found_drag - 0.5 * found_lift == pytest.approx(drag - 0.5 * lift, abs=0.005 * drag)
 
 
 def test_a_bound_that_is_met_anyway_costs_nothing():
     search, _ = searched(POLYGON, noise=0.5, least_lift=-3)
-    assert forces(search.proposal.points)[0] < 1.005 * LEAST_DRAG
+    assert forces(search.result)[0] < 1.005 * LEAST_DRAG
 
 
 def test_at_its_limit_it_has_reached_the_tolerance_but_has_not_converged():
     search, tolerances = searched(POLYGON, noise=0.1, most_trials=4)
     assert not search.has_converged
     assert tolerances == [0.04, 0.005, 0.005, 0.005]
+    assert search.result is search.base.points
 
 
 def test_a_step_that_clearly_loses_is_taken_back_and_shortened():

@@ -34,7 +34,8 @@ def execute(options: Mapping[str, Any]) -> int:
     request.refuse_oversized()
     remark(f"{case_table(settings, request.flows[0].case).as_text()}\n\n{_request_table(request).as_text()}\n")
     if earlier:
-        remark(f"Continuing from the {len(earlier.trials)} trials in {folder}.")
+        remark(f"Continuing after trial {len(earlier.trials)}, from {folder}.")
+    remark("Each trial is one shape. The first are run roughly, and later ones as finely as the search needs.")
     try:
         design = run_design(request, folder, _progress)
     except KeyboardInterrupt:
@@ -83,7 +84,10 @@ def _progress(history: History) -> None:
     value = plus_minus(*trial.readings.mean(history.weights))
     note = "" if trial.accepted else "  worse, so the step is taken back"
     effort = f"tolerance {trial.tolerance:<6g}  {trial.cpu_seconds:3.0f} CPU s"
-    remark(f"trial {len(history.trials):>2}  {value:<24}  {effort}{note}")
+    bounded = ""
+    for aim, values in list(zip(history.settings["aims"], trial.readings.values.T, strict=True))[1:]:
+        bounded += f"  {aim['name']} {aim['sign'] * (aim['sign'] * values).max():.4g}"
+    remark(f"trial {len(history.trials):>2}  {value:<24}  {effort}{bounded}{note}")
 
 
 def _document(design: Design) -> dict[str, Any]:

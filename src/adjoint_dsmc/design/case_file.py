@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..flows.case_file import CaseSettings, domain_case_from, is_domain, read_case, setting_from
-from ..flows.case_keys import BOUNDARIES, DESIGN, DOMAIN_RUN_KEYS
+from ..flows.case_keys import BOUNDARIES, DESIGN, DOMAIN_RUN_KEYS, WALL_FIELDS
 from ..flows.case_layout import flattened
 from ..flows.domain.case import DomainCase
 from ..flows.domain.files.keys import boundary_names
@@ -136,6 +136,8 @@ def _conditions(path: Path, changes: Mapping[str, Any], settings: CaseSettings, 
             problems = Problems()
             of_case = {f"{BOUNDARIES}.{key}" if key in names else key: value for key, value in condition.items()}
             of_case.pop("weight", None)
+            if bare := [key for key in of_case if key in WALL_FIELDS]:
+                raise InputError(f"name the boundary whose {bare[0]} is meant, as in {names[0]}.{bare[0]}")
             flat = dict(flattened(of_case, problems, names))
             problems.found += [f"{key} is the same for all conditions" for key in flat if key in DOMAIN_RUN_KEYS]
             problems.refuse()

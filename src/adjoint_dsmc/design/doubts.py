@@ -1,6 +1,7 @@
 """What a finished design must say of itself."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -22,17 +23,23 @@ def doubts_about(
 ) -> list[str]:
     found = list(dict.fromkeys(doubt for flow in request.flows for doubt in flow.case.doubts()))
     found += [*_of_gain(request, history), *_of_bounds(request, history), *_of_room(request, history)]
-    if history.settings["gradient_warnings"]:
+    if of_gradient := history.settings["gradient_warnings"]:
         found.append(
-            "The gain holds, but a better shape may exist, since the last gradient was in doubt. "
-            + " ".join(history.settings["gradient_warnings"])
+            f"A better shape may exist, since the last gradient was in doubt: {' '.join(_one_of_each(of_gradient))} "
+            f"A tolerance of {request.tolerance / 2:g} would lengthen the design's flows."
         )
-    of_last = dict.fromkeys(doubt for flow in last_flows for doubt in flow.warnings)
-    of_first = dict.fromkeys(doubt for flow in first_flows for doubt in flow.warnings)
-    for doubt in of_first | of_last:
-        shapes = "both shapes" if doubt in of_last and doubt in of_first else ""
-        found.append(f"With {shapes or ('the last shape' if doubt in of_last else 'the first shape')}: {doubt}")
-    return found
+    of_last = _one_of_each([doubt for flow in last_flows for doubt in flow.warnings])
+    of_first = _one_of_each([doubt for flow in first_flows for doubt in flow.warnings])
+    found += [f"With the last shape: {doubt}" for doubt in of_last]
+    return found + [f"With the first shape: {doubt}" for doubt in _one_of_each(of_last + of_first)[len(of_last) :]]
+
+
+def _one_of_each(doubts: list[str]) -> list[str]:
+    """Of those that differ only in their numbers, the first stands for all."""
+    kinds: dict[str, str] = {}
+    for doubt in doubts:
+        kinds.setdefault(re.sub(r"[\d.]+", "", doubt), doubt)
+    return list(kinds.values())
 
 
 def _of_gain(request: DesignRequest, history: History) -> Iterator[str]:
@@ -50,8 +57,10 @@ def _of_gain(request: DesignRequest, history: History) -> Iterator[str]:
         assert history.ending is not None
         wall = request.space.wall
         is_mended = np.abs(request.space.start - wall.line.points).max() > ALMOST * wall.size
-        breaks_a_rule = is_mended or (_excess(request, history.ending.first.values) > 0).any()
-        advice = "The drawing breaks a rule or a bound, and that is its price" if breaks_a_rule else "Keep the drawing"
+        is_broken = np.sum(_excess(request, history.ending.first.values) > 0, axis=0) > 0
+        broken = [f"the bound on {request.aims[1 + bound].name}" for bound in np.flatnonzero(is_broken)]
+        broken += ["its box or its payload"] * bool(is_mended)
+        advice = f"But the drawing does not respect {' or '.join(broken)}" if broken else "Keep the drawing"
         yield f"The last shape is worse than the first. {advice}."
 
 
@@ -65,13 +74,14 @@ def _of_bounds(request: DesignRequest, history: History) -> Iterator[str]:
     """The search aims at a bound with flows of its own, which are as noisy as the fresh ones."""
     assert history.ending is not None
     values, errors = history.ending.last
+    advice = "Perhaps no shape near this one can meet it" if history.settings["converged"] else "Give more iterations"
     for condition, bound in np.argwhere(_excess(request, values) > CLEAR * math.sqrt(2) * errors[:, 1:]):
         aim = request.aims[bound + 1]
         where = f" in condition {condition + 1}" if len(values) > 1 else ""
         found = plus_minus(values[condition, bound + 1], errors[condition, bound + 1])
         yield (
             f"A bound is not met: {aim.name} is {found}{where}, and was to be at {'most' if aim.sign > 0 else 'least'} "
-            f"{aim.limit:g}. Perhaps no shape that keeps the rules can meet it."
+            f"{aim.limit:g}. {advice}."
         )
 
 

@@ -33,9 +33,12 @@ def draw_design(figure: Any, history: History, first: Flow, last: Flow) -> None:
     """Draw into an empty figure. The flows are those of the first condition."""
     domain = first._tape.case.domain
     of_flows, (of_outlines, of_history) = figure.subplots(2, 2, height_ratios=[_upper_row(domain), LOWER_ROW])
-    draw_densities(of_flows, [first.to_xarray(), last.to_xarray()], ["first shape", "last shape"])
+    datasets = [first.to_xarray(), last.to_xarray()]
+    draw_densities(of_flows, datasets, ["first shape", "last shape"])
     draw_outlines(of_outlines, history, domain)
     draw_history(of_history, history)
+    if any(np.isnan(dataset["temperature"].values).any() for dataset in datasets):
+        figure.supxlabel("In a flow, grey marks the cells in which too few molecules were seen.", fontsize="small")
 
 
 def _closed(points: Array, is_closed: bool) -> Array:
@@ -53,7 +56,7 @@ def draw_outlines(axes: Any, history: History, domain: Domain) -> None:
     shown = [drawn, history.ending.points]
     if settings["around"] is not None:
         shown.append(np.array(settings["around"]))
-        axes.fill(*shown[-1].T, color="0.8", linewidth=0, label="payload")
+        axes.fill(*shown[-1].T, color="#f2dfae", linewidth=0, label="payload")
     if settings["within"] is not None:
         (left, bottom), (right, top) = settings["within"]
         axes.fill([left, right, right, left], [bottom, bottom, top, top], fill=False, linestyle=":", label="box")

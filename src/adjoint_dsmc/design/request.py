@@ -69,7 +69,9 @@ class DesignRequest:
             aims = [aim_for(objective, case, sign), *_bounds("at_most", at_most, case)]
             aims += _bounds("at_least", at_least, case)
             if _geometry(case) != _geometry(first):
-                raise InputError("the conditions must have the same outlines; only their gases and numbers may differ")
+                raise InputError(
+                    "the conditions must have the same outlines; for another angle of attack, turn the stream"
+                )
             if case.in_si != first.in_si:
                 raise InputError("Maxwell molecules have no units, so their conditions do not go with a real gas's")
             if case.is_uniform or not any(case.drives):

@@ -89,7 +89,8 @@ class Design:
 
     def _draw(self, figure: Any) -> None:
         draw_design(figure, self._history, self.first_flows[0], self.last_flows[0])
-        figure.suptitle(self._headline())
+        doubted = ". Read its warnings" if self.warnings else ""
+        figure.suptitle(f"{self._headline()}{doubted}")
 
     def write_outline(self, path: PathLike) -> None:
         """Save the last shape as a table (.csv), a drawing (.dxf) or SPARTA's surface file (.surf), in metres."""

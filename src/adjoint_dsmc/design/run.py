@@ -57,7 +57,7 @@ def run_design(request: DesignRequest, folder: Path | None, after_trial: AfterTr
     try:
         with threadpool_limits(1):  # BLAS's own threads could change the last bits
             search = _searched(request, history, folder, after_trial)
-        points = search.proposal.points
+        points = search.result
         first_flows = _fresh_flows(request.flows, "first", len(history.trials), folder)
         last_flows = _fresh_flows(request.flows_at(points), "last", len(history.trials), folder)
     except FlowInterrupted:

@@ -64,7 +64,6 @@ class ShapeSearch:
         """The trial from which the next step is taken."""
         self.accepted: list[bool] = []
         self.proposal = Proposal(space.start, max(tolerance, ROUGHEST))
-        """After the last trial, its points are the result."""
         self.scales = np.ones(1)
         self.multipliers = np.empty(0)
         self.curvature = Curvature(1.0)
@@ -86,6 +85,12 @@ class ShapeSearch:
     @property
     def is_over(self) -> bool:
         return self.has_converged or self.is_stuck or len(self.accepted) >= self.most_trials
+
+    @property
+    def result(self) -> Array:
+        """Only after convergence is the proposed step so short that it needs no trial; or if no other was made."""
+        is_untried_better = self.has_converged or len(self.accepted) == 1
+        return self.proposal.points if is_untried_better or self.base is None else self.base.points
 
     def tell(self, trial: Measure) -> None:
         if self.base is None:

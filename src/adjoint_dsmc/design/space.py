@@ -84,6 +84,12 @@ class ShapeSpace:
 
     def _require_room(self) -> None:
         wall = self.wall
+        outline = wall.domain._outline
+        least, greatest = outline.unscaled(np.array([(0, 0), outline.widths]))
+        payload = self.rules.around
+        if payload is not None and (np.maximum(least - payload, payload - greatest) > SLACK * wall.size).any():
+            x, y = np.abs(payload).max(axis=0)
+            raise InputError(f"around: the payload reaches to ({x:g}, {y:g}), beyond the domain; check its units")
         low, high = self.constraints.box
         is_outside = (np.maximum(low - wall.line.points, wall.line.points - high) > SLACK * wall.size) & wall.is_pinned
         if is_outside.any():

@@ -27,7 +27,7 @@ class Label(NamedTuple):
 
 PAPERS = {
     "adjoint_dsmc": Label("adjoint DSMC", None, (1, 0)),
-    "finite_difference": Label("finite differences", (1, 1), (1, 0)),
+    "finite_difference": Label("differences", (1, 1), (1, 0)),
     MESH: Label("DSMC-type (Delaunay)", (0, 1), (1, 0)),
     "grid": Label("grid", (-1, 0), (-1, -1)),
 }
@@ -99,6 +99,7 @@ def error_vs_cpu(summary: xr.Dataset, tables: Summaries) -> Figure:
     figure.legend(*ours.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     for panel in (papers, ours):
         _set_axes(panel, margin=0.09)
+    papers.set_ylim(top=1.4 * papers.get_ylim()[1])
     papers.set_xlim(right=12 * papers.get_xlim()[1])  # room for the labels
     return figure
 

@@ -23,7 +23,8 @@ def table7(summary: xr.Dataset) -> pd.DataFrame:
     collisions, steps = settings["collision_rate"] * settings["t_final"], settings["t_final"] / settings["dt"]
     for method in METHODS:
         largest = measured(summary, method).dropna("point", subset=["memory"]).isel(point=-1)
-        size, (memory, scaling, operations, formula) = int(largest["size"]), paper.table_7(method)
+        size = int(largest["size"])
+        memory, scaling, operations, formula = paper.table_7(method)
         rows.append(
             {
                 "method": method,

@@ -77,7 +77,9 @@ def measure(task: Task[TimedSweep]) -> None:
     load_kernels()
     warm_up = dataclasses.replace(task, settings=task.settings.model_copy(update={"particles": 100}))
     _estimate(warm_up, 6 if task.settings.points else 100, 0)  # imports what the method needs
-    idle, results, peaks = peak_memory(), [], []
+    idle = peak_memory()
+    results = []
+    peaks = []
     with task.working():
         for size in sizes:  # they ascend, so each peak is that size's
             results.append([_estimate(task, size, seed) for seed in task.settings.seeds])

@@ -49,7 +49,9 @@ def _points(method: str, runs: xr.Dataset, error: Estimate) -> list[dict[str, An
 
 
 def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
-    stage, slopes, exponents = settings["stage"], {}, {}
+    stage = settings["stage"]
+    slopes = {}
+    exponents = {}
     points: list[dict[str, Any]] = []
     found = {purpose: inputs.runs_by(purpose, "method") for purpose in ("sweep", "timed")}
     order = [runs.settings["method"] for runs in found["sweep"]]

@@ -57,7 +57,8 @@ def summarise(settings: Mapping[str, Any], inputs: Inputs) -> Variables:
 
 def table_of(summary: xr.Dataset) -> pd.DataFrame:
     table = summary.drop_vars("warnings").to_dataframe().reset_index()
-    return table.astype({"converged": bool})
+    leading = ["design", "objective", "relative_gain", "relative_gain_standard_error", "flows", "converged"]
+    return table[[*leading, *table.columns.drop(leading)]].astype({"converged": bool})
 
 
 def figure_of(designs: Mapping[str, Design]) -> Figure:

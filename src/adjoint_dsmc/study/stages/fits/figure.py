@@ -85,7 +85,7 @@ def _draw_trials(panel: Any, fit: Any) -> None:
             count + 1, max(float(fit.chi_square), 1e-30), "*", color="0.2", markersize=10, label="the result's χ²"
         )
         panel.axhline(float(fit.degrees_of_freedom), color="0.6", linestyle="--", label="degrees of freedom")
-        panel.legend(fontsize="small")
+        panel.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.4, -0.2))
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
