@@ -59,7 +59,7 @@ def test_the_manuals_relaxing_gas_gives_back_its_temperatures(tmp_path, monkeypa
     fit, truth = names["fit"], ad.exact_value(ad.Gaussian((0.6, 1.4, 0.9)), ad.Moment(0, 0, 4), dt=0.1, t_final=3)
     assert abs(names["prediction"] - truth) < 3 * names["uncertainty"] < 0.05 * truth
     assert np.all(abs(fit.value - [0.6, 1.4, 0.9]) < 3 * np.hypot(fit.data_uncertainty, fit.sampling_uncertainty))
-    assert (tmp_path / "fit.png").exists()
+    assert (tmp_path / "relaxed.png").exists()
 
 
 @pytest.mark.long

@@ -82,7 +82,11 @@ def test_the_published_nose_has_the_least_drag_that_free_molecules_allow():
     cone = np.linspace(0.3, 0.5, 30, endpoint=False)
     first = drag(nose(cone))
     kept = {"type": "eq", "fun": lambda radii: volume(nose(radii)) - volume(nose(cone))}
-    least = first * minimize(lambda radii: drag(nose(radii)) / first, cone, constraints=kept, tol=1e-10).fun
+    convex = {"type": "ineq", "fun": lambda radii: -np.diff(np.r_[radii, 0.5], 2)}
+    limits = {"bounds": [(0, 0.5)] * len(cone), "constraints": [kept, convex], "tol": 1e-10}
+    best = minimize(lambda radii: drag(nose(radii)) / first, cone, **limits)
+    assert best.success
+    least = first * best.fun
     assert volume(published_shape("nose")) == pytest.approx(volume(nose(cone)), rel=1e-5)
     assert first - drag(published_shape("nose")) == pytest.approx(first - least, rel=0.05)
 

@@ -18,6 +18,7 @@ from adjoint_dsmc.calibration.options import FitOptions
 from adjoint_dsmc.cli import main
 from adjoint_dsmc.commands import fit as fit_command
 from adjoint_dsmc.commands import flow as flow_command
+from adjoint_dsmc.commands.understood import case_table
 from adjoint_dsmc.flows.case import Case
 from adjoint_dsmc.flows.case_file import case_from, changed, read_case
 from adjoint_dsmc.physics.gas import BOLTZMANN, ConventionWarning, Gas
@@ -296,3 +297,11 @@ def test_the_manuals_files_are_understood_as_it_shows(written, fit_options, caps
     blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
     main(["fit", written(blocks["csv"], "heat.csv"), "--case", written(blocks["yaml"])])
     assert blocks["text"] in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("unit", "is_doubted"), [("", True), (" K", False), (" °C", False)])
+def test_a_command_doubts_low_temperatures_without_a_unit(written, unit, is_doubted, recwarn):
+    walls = f"lower: {{temperature: 20{unit}}}\nupper: {{temperature: 60{unit}}}"
+    settings = read_case(written(f"gas: helium\npressure: 1\ngap: 5 mm\n{walls}", "rig.yaml"), {})
+    case_table(settings, case_from(settings))
+    assert any("Write '20 °C' or '20 K'" in str(warning.message) for warning in recwarn) == is_doubted

@@ -18,6 +18,9 @@ from ..support.console import remark
 from ..support.tables import Table
 from ..support.units import PURE, as_written
 
+BOILING = 100
+"""Walls that are all below this number may be meant in degrees Celsius."""
+
 
 @contextlib.contextmanager
 def warning_early() -> Iterator[list[str]]:
@@ -35,6 +38,7 @@ def warning_early() -> Iterator[list[str]]:
 
 def case_table(settings: Mapping[str, Any], case: Case | DomainCase, by_row: Sequence[str] = ()) -> Table:
     """Leave out the settings that a table's columns give `by_row`, and those that follow from them."""
+    _doubt_bare_temperatures(settings, case)
     values = _of_gas(settings, case.gas) | (case.parameters if isinstance(case, Case) else _of_domain(case, by_row))
     further = ("pressure", "start.temperature", "cell_size", *DURATIONS)
     values |= {key: settings[key] for key in further if key in settings}
@@ -53,6 +57,16 @@ def case_table(settings: Mapping[str, Any], case: Case | DomainCase, by_row: Seq
     shown = {key: value for key, value in values.items() if key not in left_out}
     notes = [f"The table gives {', '.join(by_row)} for each row."] if by_row else []
     return _settings_table("The case, as it was understood", shown, settings, case.gas.in_si)._replace(notes=notes)
+
+
+def _doubt_bare_temperatures(settings: Mapping[str, Any], case: Case | DomainCase) -> None:
+    """Helium does not freeze at 20 K, so the case itself sees nothing wrong with it."""
+    given = [
+        value for key, value in settings.items() if key.endswith(".temperature") and isinstance(value, int | float)
+    ]
+    if case.in_si and given and max(given) < BOILING and not as_written(given) and not case.doubts():
+        message = f"Temperatures without a unit are in kelvin. Write '{given[0]:g} °C' or '{given[0]:g} K' to be sure."
+        warnings.warn(message, ConventionWarning, stacklevel=3)
 
 
 def _of_domain(case: DomainCase, by_row: Sequence[str]) -> dict[str, Any]:

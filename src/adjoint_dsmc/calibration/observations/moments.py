@@ -40,7 +40,8 @@ def read_observations(path: PathLike) -> list[Observation]:
     try:
         return read_rows(path, WORDS, _observation)[0]
     except InputError as error:
-        if not re.search(r"lower|upper|number_density|flow_rate", str(error).replace(str(path), "")):
+        of_a_flow = "lower|upper|number_density|flow_rate|there is no header"
+        if not re.search(of_a_flow, str(error).replace(str(path), "")):
             raise
         *others, last = problems_of(error)
         raise Refusals([*others, f"{last}. Measurements on flows need a case (--case)"]) from None

@@ -158,7 +158,8 @@ def _objections(columns: list[Heading], words: Vocabulary) -> Iterator[str]:
     names = [column.name for column in columns]
     wide = words.is_wide(names)
     ignored = ignored_columns(columns, words)
-    rename = f"such as '{words.observables[0]} uncertainty'" if wide else "'uncertainty'"
+    observed = next((name for name in words.observables if name.lower() in names), words.observables[0])
+    rename = f"such as '{observed} uncertainty'" if wide else "'uncertainty'"
     for column in columns:
         name = column.name
         if name and column not in ignored and names.count(name) > 1:

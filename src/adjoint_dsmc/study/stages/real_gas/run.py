@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ....estimation.estimated import EstimateWarning
 from ....gradients.api import gradient
 from ....gradients.finite_difference import FiniteDifference
 from ....gradients.method import Gradient, sources_of
@@ -57,14 +56,15 @@ def _measure(run: Run, threads: int) -> tuple[Array, float]:
     in_start = gradient(run, objectives, method=IN_TEMPERATURE)
     in_gas = gradient(run, objectives, method=IN_GAS, wrt=GAS_PARAMETERS)
     results += [gradient(run, objectives, wrt=names), [a | b for a, b in zip(in_start, in_gas, strict=True)]]
-    with warnings.catch_warnings(action="ignore", category=EstimateWarning):  # only its mean is used
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the stage measures its errors itself
         sizes: dict[str, Any] = {
             "particles": max(run.particles, FEWEST_PARTICLES),
             "dt": run.dt,
             "t_final": run.t_final,
         }
         replicas = estimate(run.start, objectives, gas=run.gas, seed=run.seed, wrt=names, threads=threads, **sizes)
-    results += [gradient(run, objectives, wrt=names, method=MomentAdjoint()), [own.gradient for own in replicas]]
+        in_basis = gradient(run, objectives, wrt=names, method=MomentAdjoint())
+    results += [in_basis, [own.gradient for own in replicas]]
     found = [[np.hstack([result[name] for name in names]) for result in row] for row in results]
     return np.array(found), 2 * collision_count(run) / run.particles
 
