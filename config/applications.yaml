@@ -1,4 +1,4 @@
-# Gases, walls and domains beside their references, and three designs.
+# Gases, walls and domains beside their references, and three designs: about 20 minutes on two cores.
 study: applications
 
 moments: {enabled: false}

@@ -1,4 +1,4 @@
-# Every rule in about two minutes on two cores.
+# Every rule in about three minutes on two cores.
 study: quick
 
 moments: {particles: 1e5, runs: 40, batch: 40}

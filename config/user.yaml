@@ -1,4 +1,4 @@
-# Only your own `cases`, `designs` and `fits`, which a second file lists. docs/how-to/workflow.md has an example.
+# Only your own `cases`, `designs` and `fits`, which a second file lists. docs/how-to/workflow.md has examples.
 study: user
 
 moments: {enabled: false}

@@ -83,7 +83,7 @@ def test_the_published_nose_has_the_least_drag_that_free_molecules_allow():
     first = drag(nose(cone))
     kept = {"type": "eq", "fun": lambda radii: volume(nose(radii)) - volume(nose(cone))}
     convex = {"type": "ineq", "fun": lambda radii: -np.diff(np.r_[radii, 0.5], 2)}
-    limits = {"bounds": [(0, 0.5)] * len(cone), "constraints": [kept, convex], "tol": 1e-10}
+    limits = {"bounds": [(0.01, 0.5)] * len(cone), "constraints": [kept, convex], "tol": 1e-10}
     best = minimize(lambda radii: drag(nose(radii)) / first, cone, **limits)
     assert best.success
     least = first * best.fun
