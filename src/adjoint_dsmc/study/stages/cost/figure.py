@@ -106,7 +106,7 @@ def error_vs_cpu(summary: xr.Dataset, tables: Summaries) -> Figure:
 
 def other_derivatives(summary: xr.Dataset) -> Figure:
     figure, (sixth, rate) = new_figure(2)
-    _draw_all(sixth, summary, {}, {"sixth_moment": Label("differences", (1, 1), (1, 0))})
+    _draw_all(sixth, summary, {}, {"sixth_moment": Label("differences", (1, 1), (0, 1))})
     _guide(sixth, curve(summary, {}, "sixth_moment"))
     sixth.set(title="With a third derivative", ylabel=r"RMS error of $\partial \langle v_x^6\rangle / \partial T_x^0$")
     _set_axes(sixth, margin=0.3)

@@ -57,7 +57,9 @@ def _draw_panel(above: Any, below: Any, fit: Any, rows: np.ndarray) -> None:
         rings = {"facecolors": "none", "edgecolors": "0.4", "linewidths": 0.6, "s": 70}
         above.scatter(position[by_laws], observed[by_laws], label="by the slip and jump laws", **rings)
     if len(names) <= MOST_LABELS:
-        above.legend(fontsize="small", handletextpad=0.2)
+        above.legend(
+            fontsize="small", handletextpad=0.2, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0
+        )
     least = position[position > 0].min(initial=np.inf)
     has_vacuum = "knudsen_number" in fit and np.isinf(fit.knudsen_number.values[position == 0]).any()
     if fit.position.long_name != "time" and 10 * least <= position.max() and (position.min() > 0 or has_vacuum):
@@ -85,7 +87,6 @@ def _draw_trials(panel: Any, fit: Any) -> None:
             count + 1, max(float(fit.chi_square), 1e-30), "*", color="0.2", markersize=10, label="the result's χ²"
         )
         panel.axhline(float(fit.degrees_of_freedom), color="0.6", linestyle="--", label="degrees of freedom")
-        panel.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.4, -0.2))
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
@@ -105,6 +106,7 @@ def draw_fits(fits: Mapping[str, Any]) -> Figure:
     most = max(len(_panels_of(fit)) for fit in fits.values())
     figure, _ = new_figure(1, len(fits), width=max(8.4, 3.4 * most + 2.6), height=4.0)
     figure.clear()
+    marks: dict[str, Any] = {}
     for part, (title, fit) in zip(figure.subfigures(len(fits), squeeze=False).flat, fits.items(), strict=True):
         panels = _panels_of(fit)
         widths = [*[(figure.get_figwidth() - 2.6) / len(panels)] * len(panels), 2.2]
@@ -112,9 +114,11 @@ def draw_fits(fits: Mapping[str, Any]) -> Figure:
         for column, (label, rows) in enumerate(panels.items()):
             above = part.add_subplot(grid[0, column], ylabel=label)
             _draw_panel(above, part.add_subplot(grid[1, column], sharex=above), fit, rows)
-        _draw_trials(part.add_subplot(grid[:, len(panels)], xlabel="trial", ylabel="misfit"), fit)
+        of_trials = part.add_subplot(grid[:, len(panels)], xlabel="trial", ylabel="misfit")
+        _draw_trials(of_trials, fit)
+        marks |= {label: handle for handle, label in zip(*of_trials.get_legend_handles_labels(), strict=True)}
         heading = f"{title}: {_result_of(fit)}" if title else _result_of(fit)
         heading = heading if fit.get("finished", True) else f"Unfinished. {heading}"
         part.suptitle(heading.replace("$", r"\$"), fontsize="large")
-    figure.supxlabel(LEGEND, fontsize="medium")
+    figure.legend(marks.values(), marks, loc="outside lower center", ncols=3, title=LEGEND)
     return figure
