@@ -24,7 +24,7 @@ optimisation: {particles: 4e4, runs: 5, batch: 5}
 many_unknowns: {particles: 1.2e4, data_particles: 1e5, iterations: 25}
 real_gas: {particles: 4e4, runs: 10, batch: 10, collisions: [0.5, 2, 5]}
 flows: {rest: [1], couette: [1], poiseuille: [1], runs: 1, tolerance: 0.02, durations: [4]}
-applications: {enabled: true, domains: [cylinder], knudsen: [], others: [wall], runs: 2, tolerance: 0.03, durations: [1]}
+applications: {enabled: true, domains: [cylinder], knudsen: [], others: [wall], runs: 2, tolerance: 0.01, durations: [1]}
 
 cases:
   - {name: plates, file: config/cases/fourier.yaml, tolerance: 0.03, sweep: {pressure: [3, 10]}}

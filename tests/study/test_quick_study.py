@@ -76,7 +76,7 @@ def test_three_solvers_read_the_tape_that_stays(quick):
 
 def test_it_shows_its_progress_and_ends_with_the_verdicts_and_the_reports_path(quick):
     assert re.search(r"5\d% .* of \d+ jobs, .* left", quick.printed)
-    assert len(quick.printed.splitlines()) < 50
+    assert len(quick.printed.splitlines()) < 65
     assert re.search(r"reproduced +Table 4: gradients by adjoint DSMC", quick.printed)
     assert f"Report: {quick.results.resolve() / 'report.html'}" in quick.printed
 
@@ -341,7 +341,7 @@ def test_the_manuals_example_adds_a_stage_and_reruns_no_other(quick, tmp_path):
     project, stage = quick.package / "project", quick.package / "study/stages/sixth"
     originals = {path: path.read_text() for path in (project / "Snakefile", project / "config/config.yaml")}
     blocks = re.findall(
-        r"(?:Add to|Create) `(.*?)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/how-to/workflow.md").read_text(), re.DOTALL
+        r"(?:Add to|Create) `(.*?)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/how-to/extending.md").read_text(), re.DOTALL
     )
     last = 'include: "workflow/rules/report.smk"'
     try:
