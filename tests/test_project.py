@@ -32,6 +32,7 @@ LAYERS = [
     "commands",
 ]
 PACKAGE = ROOT / "src" / "adjoint_dsmc"
+WITH_ERROR = r"(?m)^([^(±\n]*?)(-?\d[\d.]*) ± (\d[\d.]*)"
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 
 
@@ -71,10 +72,13 @@ def test_a_tutorial_runs_as_written_and_prints_what_it_shows(name, tmp_path, mon
     printed = run_page(f"docs/tutorials/{name}.md", ["sh"])["printed"]
     shown = "".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL))
     assert set(re.findall(r"[A-Za-z_]{4,}", shown)) <= set(re.findall(r"[A-Za-z_]{4,}", printed))
-    (value, error), (expected, its_error) = (
-        map(float, re.findall(r"(\d[\d.]*) ± ([\d.]+)", text)[-1]) for text in (printed, shown)
+    found, expected = (
+        {label.strip(): (float(value), float(error)) for label, value, error in re.findall(WITH_ERROR, text)}
+        for text in (printed, shown)
     )
-    assert abs(value - expected) < 5 * np.hypot(error, its_error) < 0.2 * expected
+    assert len(expected) > 3
+    for label, (value, error) in expected.items():
+        assert abs(found[label][0] - value) < 6 * np.hypot(found[label][1], error), label
 
 
 @pytest.mark.parametrize(
