@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from ..estimation.estimated import CLEAR_OF_ZERO
 from ..support.checks import Array
 
-CLEAR = 3
-"""In standard errors."""
 SECANTS = 8
 SPREADS = 5
 """So many of the latest are remembered."""
@@ -25,7 +24,7 @@ class Curvature:
         expected = self.factor * step @ stiffness @ step
         trust = 1 / (1 + (2 * noise / expected) ** 2)
         self.factor *= float(np.clip(1 + trust * (bending / expected - 1), 0.5, 3))
-        if bending > CLEAR * noise:
+        if bending > CLEAR_OF_ZERO * noise:
             self.secants = [*self.secants, (step, change)][-SECANTS:]
 
     def matrix(self, stiffness: Array) -> Array:

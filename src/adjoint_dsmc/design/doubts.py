@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..estimation.estimated import CLEAR_OF_ZERO
 from ..flows.flow import Flow
 from ..support.checks import Array
 from ..support.tables import plus_minus
 from .constraints import THE_AXIS
-from .curvature import CLEAR
 from .history import History
 from .request import DesignRequest
 from .wall import ALMOST, size_of
@@ -48,7 +48,7 @@ def _of_gain(request: DesignRequest, history: History) -> Iterator[str]:
         yield "The search found no valid step from its last shape, so a better one may exist. Simplify the drawing."
     elif not history.settings["converged"]:
         yield f"The search stopped at its limit of {request.iterations} iterations, so a better shape may exist."
-    if abs(gain) <= CLEAR * error:
+    if abs(gain) <= CLEAR_OF_ZERO * error:
         yield (
             f"No gain is shown: {plus_minus(gain, error)} lies within three standard errors of zero. A tighter "
             "tolerance would show a smaller one."
@@ -75,7 +75,7 @@ def _of_bounds(request: DesignRequest, history: History) -> Iterator[str]:
     assert history.ending is not None
     values, errors = history.ending.last
     advice = "Perhaps no shape near this one can meet it" if history.settings["converged"] else "Give more iterations"
-    for condition, bound in np.argwhere(_excess(request, values) > CLEAR * math.sqrt(2) * errors[:, 1:]):
+    for condition, bound in np.argwhere(_excess(request, values) > CLEAR_OF_ZERO * math.sqrt(2) * errors[:, 1:]):
         aim = request.aims[bound + 1]
         where = f" in condition {condition + 1}" if len(values) > 1 else ""
         found = plus_minus(values[condition, bound + 1], errors[condition, bound + 1])

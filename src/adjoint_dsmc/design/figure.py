@@ -9,8 +9,8 @@ from ..flows.domain.output.figure import draw_densities
 from ..flows.domain.output.frame import frame, stretch_of
 from ..flows.flow import Flow
 from ..flows.output.figure import with_units
-from ..support.checks import Array
 from .history import History
+from .polyline import Polyline
 from .wall import drawn_line
 
 FIRST = {"color": "#d55e00", "linestyle": "--", "linewidth": 1.5}
@@ -41,10 +41,6 @@ def draw_design(figure: Any, history: History, first: Flow, last: Flow) -> None:
         figure.supxlabel("In a flow, grey marks the cells in which too few molecules were seen.", fontsize="small")
 
 
-def _closed(points: Array, is_closed: bool) -> Array:
-    return np.vstack([points, points[:1]]) if is_closed else points
-
-
 def draw_outlines(axes: Any, history: History, domain: Domain) -> None:
     """The `domain` has the first shape."""
     assert history.ending is not None
@@ -52,7 +48,6 @@ def draw_outlines(axes: Any, history: History, domain: Domain) -> None:
     axisymmetric = domain.axisymmetric
     line, _ = drawn_line(domain, settings["boundary"])
     drawn = line.corners
-    is_closed = line.is_closed
     shown = [drawn, history.ending.points]
     if settings["around"] is not None:
         shown.append(np.array(settings["around"]))
@@ -64,9 +59,10 @@ def draw_outlines(axes: Any, history: History, domain: Domain) -> None:
         axes.axhline(0, color="0.4", linewidth=0.8, linestyle="-.")
         shown.append(drawn * [1, 0])
     for number, trial in enumerate(trial for trial in history.trials[1:] if trial.accepted):
-        axes.plot(*_closed(trial.points, is_closed).T, color="0.8", linewidth=0.6, label=None if number else "trials")
+        corners = Polyline(trial.points, line.is_closed).corners
+        axes.plot(*corners.T, color="0.8", linewidth=0.6, label=None if number else "trials")
     axes.plot(*drawn.T, label="first", **FIRST)
-    axes.plot(*_closed(history.ending.points, is_closed).T, label="last", **LAST)
+    axes.plot(*Polyline(history.ending.points, line.is_closed).corners.T, label="last", **LAST)
     frame(axes, np.vstack(shown), "m" if settings["in_si"] else "1", axisymmetric, margin=0.05)
     axes.legend(
         loc="lower center",

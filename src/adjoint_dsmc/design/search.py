@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..estimation.estimated import CLEAR_OF_ZERO
 from ..support.checks import Array
-from .curvature import CLEAR, Curvature, optimism_of, pooled_noise
+from .curvature import Curvature, optimism_of, pooled_noise
 from .space import LocalModel, ShapeSpace, Step
 
 ROUGHEST = 0.04
@@ -138,7 +139,7 @@ class ShapeSearch:
         loss = weights @ (new.values - old.values)
         error = math.hypot(*weights * old.errors, *weights * new.errors)
         of_cells = abs(max(old.tolerance, self.tolerance) - max(new.tolerance, self.tolerance))
-        has_lost = bool(loss > CLEAR * error + of_cells * abs(weights[0] * new.values[0]))
+        has_lost = bool(loss > CLEAR_OF_ZERO * error + of_cells * abs(weights[0] * new.values[0]))
         self.reach = max(length / 2, SHORTEST) if has_lost else min(2 * self.reach, LONGEST)
         return not has_lost
 
